@@ -1,0 +1,13 @@
+import { load } from "./load.js";
+
+export const {
+  BROADCAST,
+  CompileError,
+  MAX_PAYLOAD,
+  UserError,
+  boot,
+  bootLab,
+  build,
+  decodeFrame,
+  encodeFrame,
+} = await load("harness/index.ts");

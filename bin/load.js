@@ -1,0 +1,99 @@
+// Makes the TypeScript in tools/ runnable with no build step: installs the npm packages of a
+// fresh checkout, and keeps a bundle of each entry point in the user's cache, by content.
+import { spawnSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import fs from "node:fs";
+import { createRequire, isBuiltin } from "node:module";
+import os from "node:os";
+import path from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+
+export const packageRoot = path.dirname(path.dirname(fileURLToPath(import.meta.url)));
+
+export const cacheRoot = path.resolve(
+  process.env.NUCLEO_CACHE ||
+    path.join(process.env.XDG_CACHE_HOME || path.join(os.homedir(), ".cache"), "nucleo"),
+);
+
+/** In a checkout, runs `npm ci` unless node_modules already matches the lock file. */
+export function installNpmPackages() {
+  const lock = path.join(packageRoot, "package-lock.json");
+  if (!fs.existsSync(lock)) return;
+  /** @type {(file: string) => Record<string, { version?: string, optional?: boolean }>} */
+  const packagesOf = (file) =>
+    fs.existsSync(file) ? JSON.parse(fs.readFileSync(file, "utf8")).packages : {};
+  const installed = packagesOf(path.join(packageRoot, "node_modules", ".package-lock.json"));
+  const current = Object.entries(packagesOf(lock)).every(
+    ([name, { version, optional }]) => !name || optional || installed[name]?.version === version,
+  );
+  if (current) return;
+  process.stderr.write("nucleo: installing npm packages\n");
+  const args = ["ci", "--include=dev", "--ignore-scripts", "--no-audit", "--loglevel=error"];
+  if (spawnSync("npm", args, { cwd: packageRoot, stdio: ["ignore", 2, 2] }).status !== 0) {
+    throw new Error(`"npm ci" failed in ${packageRoot}`);
+  }
+}
+
+/**
+ * The path of a runnable bundle of a file in tools/.
+ * @param {string} entry
+ * @returns {Promise<string>}
+ */
+export async function bundle(entry) {
+  const hash = createHash("sha256").update(packageRoot).update(entry);
+  hash.update(fs.readFileSync(path.join(packageRoot, "package.json")));
+  for (const folder of ["tools", "kernel/abi"].map((name) => path.join(packageRoot, name))) {
+    for (const name of fs.readdirSync(folder, { recursive: true, encoding: "utf8" }).sort()) {
+      if (name.endsWith(".ts")) hash.update(name).update(fs.readFileSync(path.join(folder, name)));
+    }
+  }
+  const folder = path.join(cacheRoot, "tools", hash.digest("hex").slice(0, 20));
+  const main = path.join(folder, "main.mjs");
+  if (fs.existsSync(main)) return main;
+
+  fs.mkdirSync(path.dirname(folder), { recursive: true });
+  const draft = fs.mkdtempSync(`${folder}.draft-`);
+  await createRequire(import.meta.url)("esbuild").build({
+    entryPoints: { main: path.join(packageRoot, "tools", entry) },
+    outdir: draft,
+    outExtension: { ".js": ".mjs" },
+    bundle: true,
+    splitting: true,
+    format: "esm",
+    platform: "node",
+    conditions: [],
+    tsconfigRaw: {},
+    plugins: [{ name: "leave-in-place", setup: leaveInPlace }],
+  });
+  try {
+    fs.renameSync(draft, folder);
+  } catch (error) {
+    fs.rmSync(draft, { recursive: true });
+    if (!fs.existsSync(main)) throw error;
+  }
+  return main;
+}
+
+/**
+ * The bundle lives far from node_modules, so it names packages, and this file, by full URL.
+ * @param {import("esbuild").PluginBuild} build
+ */
+function leaveInPlace(build) {
+  build.onResolve({ filter: /\/bin\/load\.js$/ }, () => ({
+    path: import.meta.url,
+    external: true,
+  }));
+  build.onResolve({ filter: /^[@a-z]/ }, async ({ path: name, kind, resolveDir, pluginData }) => {
+    if (isBuiltin(name) || pluginData) return undefined;
+    const found = await build.resolve(name, { kind, resolveDir, pluginData: "asked already" });
+    return { path: pathToFileURL(found.path).href, external: true, errors: found.errors };
+  });
+}
+
+/**
+ * Imports a file of tools/.
+ * @param {string} entry
+ */
+export async function load(entry) {
+  return import(pathToFileURL(await bundle(entry)).href);
+}

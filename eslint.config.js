@@ -1,0 +1,25 @@
+import js from "@eslint/js";
+import typescript from "typescript-eslint";
+
+export default typescript.config(
+  js.configs.recommended,
+  typescript.configs.recommended,
+  {
+    languageOptions: { globals: { console: "readonly", process: "readonly" } },
+    rules: {
+      "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_" }],
+      "prefer-const": ["error", { destructuring: "all" }],
+    },
+  },
+  {
+    files: ["tools/**/*.ts"],
+    rules: {
+      "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
+    },
+  },
+  {
+    // In AssemblyScript, 64-bit literals are exact.
+    files: ["kernel/**", "test/guests/**"],
+    rules: { "no-loss-of-precision": "off" },
+  },
+);

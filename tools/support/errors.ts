@@ -1,0 +1,33 @@
+/** Something the user can mend: bad usage, a bad input file, a compile error, a missing tool. */
+export class UserError extends Error {}
+
+/** The program or driver does not compile. The message names the file and line. */
+export class CompileError extends UserError {
+  constructor(
+    message: string,
+    /** The user's files that the compiler read. */
+    readonly sources: string[] = [],
+  ) {
+    super(message);
+  }
+}
+
+const FILE_PROBLEMS: Record<string, string> = {
+  ENOENT: "no such file or folder",
+  EACCES: "permission denied",
+  EISDIR: "it is a folder",
+  ENOTDIR: "part of the path is not a folder",
+  EROFS: "the file system is read-only",
+  ENOSPC: "the disk is full",
+};
+
+/** Runs a file operation on a path the user gave, and words its failure for them. */
+export function withFile<T>(verb: "read" | "write", file: string, operation: () => T): T {
+  try {
+    return operation();
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    if (!code) throw error;
+    throw new UserError(`cannot ${verb} ${file}: ${FILE_PROBLEMS[code] ?? message}`);
+  }
+}

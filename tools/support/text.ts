@@ -1,0 +1,26 @@
+// Text files as people save them: UTF-8, UTF-16 or UTF-32, with or without a byte-order mark.
+
+export type Encoding = "utf-8" | "utf-16le" | "utf-16be" | "utf-32";
+
+/** Our formats start with ASCII, so where its zero bytes fall shows UTF-16 even with no mark. */
+export function encodingOf(start: Uint8Array): Encoding {
+  const [a, b, c, d] = start;
+  if ((a === 0 && b === 0) || (c === 0 && d === 0)) return "utf-32";
+  if ((a === 0xff && b === 0xfe) || b === 0) return "utf-16le";
+  if ((a === 0xfe && b === 0xff) || a === 0) return "utf-16be";
+  return "utf-8";
+}
+
+export const SAVE_AS_UTF8 = "save the file as UTF-8";
+
+/** A whole file's text. If it is not Unicode, the number of the first line that shows it. */
+export function decodeText(bytes: Uint8Array): string | { badLine: number } {
+  const encoding = encodingOf(bytes);
+  if (encoding === "utf-32") return { badLine: 1 };
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    const before = new TextDecoder(encoding).decode(bytes).split("\ufffd")[0] ?? "";
+    return { badLine: before.split("\n").length };
+  }
+}

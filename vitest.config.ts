@@ -1,0 +1,13 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    include: ["test/**/*.test.ts"],
+    globalSetup: "test/support/warm_up.ts",
+    maxWorkers: 3,
+    minWorkers: 1,
+    // Limits for a test that hangs, not measures of speed.
+    testTimeout: 240_000,
+    hookTimeout: 240_000,
+  },
+});
