@@ -1,0 +1,38 @@
+/* The image. Each range gets its own page permissions in kernel/system/kernel_space.ts. */
+ENTRY(entry)
+
+PHDRS {
+    kernel_text PT_LOAD FLAGS(5);
+    kernel_constants PT_LOAD FLAGS(4);
+    program_text PT_LOAD FLAGS(5);
+    program_constants PT_LOAD FLAGS(4);
+    data PT_LOAD FLAGS(6);
+}
+
+SECTIONS {
+    . = IMAGE_START;
+    .text : { KEEP(*(.multiboot)) *kernel.o(.text .text.*) } :kernel_text
+    . = ALIGN(PAGE_SIZE);
+    kernelTextEnd = .;
+    .rodata : { *kernel.o(.rodata .rodata.*) } :kernel_constants
+    . = ALIGN(PAGE_SIZE);
+    kernelConstantsEnd = .;
+    .program_text : { *(.program_entry) *program.o(.text .text.*) } :program_text
+    . = ALIGN(PAGE_SIZE);
+    programTextEnd = .;
+    .program_rodata : { *program.o(.rodata .rodata.*) } :program_constants
+    . = ALIGN(PAGE_SIZE);
+    programConstantsEnd = .;
+
+    .data : { *(.data .data.*) } :data
+    .bss : {
+        *(.bss .bss.* COMMON)
+        . = ALIGN(PAGE_SIZE);
+        ioFrames = .;
+        . += IO_MEMORY_SIZE;
+        systemMemory = .; /* last, so that nothing is mapped after it */
+        . += SYSTEM_MEMORY_SIZE;
+    } :data
+
+    /DISCARD/ : { *(.note.* .comment) }
+}

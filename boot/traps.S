@@ -1,0 +1,102 @@
+/* The ways into the kernel: interrupts, exceptions and system calls. */
+
+#define KERNEL_STACK_TOP task_state + 4
+#define USER_FLAGS 0x202 /* interrupts on, and no right to use ports */
+
+    .text
+
+/* 256 stubs of 16 bytes. Each leaves an error code and its vector on the stack. */
+    .balign 16
+    .globl trap_stubs
+trap_stubs:
+    .set vector, 0
+    .rept 256
+    .balign 16
+    .if vector >= 32 || (0x60227d00 >> vector & 1) == 0 /* the CPU pushes no error code */
+    push $0
+    .endif
+    push $vector
+    jmp trap
+    .set vector, vector + 1
+    .endr
+
+/* Builds a `struct trap_frame` for kernel_trap, which may switch processes before it returns. */
+trap:
+    .cfi_startproc simple
+    .cfi_signal_frame
+    .irp register, rax, rcx, rdx, rsi, rdi, r8, r9, r10, r11
+    push %\register
+    .endr
+    mov 11 * 8(%rsp), %rax /* the interrupted instruction, posing as a return address */
+    inc %rax
+    push %rax
+    push %rbp
+    mov %rsp, %rbp
+    .cfi_def_cfa %rbp, 13 * 8
+    .cfi_offset %rbp, -13 * 8
+    .cfi_offset %rip, 0
+    .cfi_offset %rsp, 3 * 8
+    cld
+    sub $512, %rsp /* the CPU aligned the stack, and 18 words have kept it so */
+    testb $3, 14 * 8(%rbp) /* only ring 3 uses floating point */
+    jz 1f
+    fxsave64 (%rsp)
+1:  mov %rbp, %rdi
+    call kernel_trap
+    testb $3, 14 * 8(%rbp)
+    jz 2f
+    fxrstor64 (%rsp)
+2:  leave
+    add $8, %rsp
+    .irp register, r11, r10, r9, r8, rdi, rsi, rdx, rcx, rax
+    pop %\register
+    .endr
+    add $16, %rsp
+    iretq
+    .cfi_endproc
+
+/* A system call is a C call with its number in eax, so the caller saves what C says it must. */
+    .globl primitive_entry, primitiveExit
+primitive_entry:
+    .cfi_startproc simple
+    .cfi_signal_frame
+    mov %rsp, %r11
+    mov KERNEL_STACK_TOP(%rip), %rsp
+    push %r11
+    push %rcx
+    .cfi_def_cfa %rsp, 16
+    .cfi_offset %rsp, -8
+    .cfi_offset %rip, -16
+    and $31, %eax
+    call *primitives(, %rax, 8)
+primitiveExit:
+    pop %rcx
+    mov $USER_FLAGS, %r11d
+    pop %rsp
+    sysretq
+    .cfi_endproc
+
+    .globl processEntry
+processEntry:
+    .cfi_startproc
+    .cfi_undefined %rip
+    call kernel_start_process
+    .cfi_endproc
+
+/* enter_program(instance, memory, body, arg, stack): program_start gets the first four. */
+    .globl enter_program
+enter_program:
+    mov %r8, %rsp
+    push $0
+    mov %ecx, %r10d
+    mov $program_entry, %ecx
+    mov $USER_FLAGS, %r11d
+    xor %ebp, %ebp
+    sysretq
+
+    .section .program_entry, "ax"
+program_entry:
+    mov %r10d, %ecx
+    jmp program_start
+
+    .section .note.GNU-stack, "", @progbits

@@ -1,0 +1,27 @@
+// The one address space. The build hands these numbers to C and to the linker too.
+//
+//   1 MiB         the image: kernel, program, then the linear memory of `system`
+//   IO_MEMORY     the linear memory of `io`, then 8 GiB that nothing else may use
+//   DIRECT_MAP    physical memory
+//   USER_SLOTS    8 GiB for each process's linear memory; the unmapped rest is its guard
+//   CONTROL_AREAS 2 MiB for each process's stacks and wasm instance, beyond wasm's reach
+
+export const PAGE_SIZE: u32 = 0x1000;
+export const WASM_PAGE_SIZE: u32 = 0x10000;
+
+export const IMAGE_START: u64 = 0x100000;
+export const SYSTEM_MEMORY_SIZE: u32 = 0x40000;
+export const IO_MEMORY: u64 = 0x40000000;
+export const IO_MEMORY_SIZE: u32 = 0xa0000;
+/** Where `io` sees a device's memory-mapped registers, as an offset in its own memory. */
+export const IO_DEVICE_WINDOW: u32 = 0x10000000;
+
+export const DIRECT_MAP: u64 = 0x100000000000;
+export const USER_SLOTS: u64 = 0x200000000000;
+export const USER_SLOT_SIZE: u64 = 0x200000000;
+export const CONTROL_AREAS: u64 = 0x300000000000;
+export const CONTROL_AREA_SIZE: u64 = 0x200000;
+
+// A process's linear memory: an unmapped wasm page, the shared window, then its own data.
+export const SHARED_START: u32 = 0x10000;
+export const USER_DATA_START: u32 = 0x50000;

@@ -1,0 +1,6 @@
+export const MAX_PROCESSES: u32 = 1024;
+export const MAX_SEMAPHORES: u32 = 1024;
+export const MAX_PRIORITY: u32 = 1023;
+/** Interrupt processes outrank every user process. */
+export const KERNEL_PRIORITY: u32 = MAX_PRIORITY + 1;
+export const TICKS_PER_SECOND: u32 = 20;

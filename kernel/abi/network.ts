@@ -1,0 +1,14 @@
+/** The most bytes that one message can carry. */
+export const MAX_PAYLOAD: u32 = 4084;
+/** The address that reaches every other computer. */
+export const BROADCAST: u32 = 0xffffffff;
+
+export const HEADER_SIZE: u32 = 12;
+/** Header and payload of the largest message. */
+export const MESSAGE_SIZE: u32 = HEADER_SIZE + MAX_PAYLOAD;
+
+export const ETHERTYPE: u16 = 0x88b5;
+export const ETHERNET_HEADER_SIZE: u32 = 14;
+export const MIN_FRAME_SIZE: u32 = 60;
+/** The first two bytes of every computer's MAC; its address is the other four. */
+export const MAC_PREFIX: u16 = 0x02ce;

@@ -1,0 +1,15 @@
+// How `io` reaches beyond its own memory, implemented in boot/kernel.c.
+
+/** The physical address of `io`'s linear memory, which is contiguous. */
+export declare function ioFrames(): u64;
+
+// A device register, by its offset in `io`'s memory. Compiler barriers, as port accesses are.
+export declare function readRegister(address: usize): u32;
+export declare function writeRegister(address: usize, value: u32): void;
+
+// The memory of the calling process. Only `UserBuffer` uses these.
+export declare function loadUser64(user: usize): u64;
+export declare function storeUser32(user: usize, value: u32): void;
+export declare function storeUser64(user: usize, value: u64): void;
+export declare function copyToUser(user: usize, from: usize, size: u32): void;
+export declare function copyFromUser(to: usize, user: usize, size: u32): void;

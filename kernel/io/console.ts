@@ -1,0 +1,81 @@
+// The primitives behind `console.log` and `readLine`.
+import { Table } from "../abi/table";
+import { takeTyped } from "./input";
+import { Semaphore, semInit, semSignal, semWait, writeConsole } from "./services";
+import { UserBuffer } from "./user_buffer";
+
+enum Key {
+  Backspace = 8,
+  Tab = 9,
+  Newline = 10,
+  Return = 13,
+  Space = 32,
+  Delete = 127,
+}
+
+const CHUNK_SIZE: u32 = 256;
+const LINE_SIZE: u32 = 4096;
+
+/** Keeps one process's line from being cut into by another's. Guards `chunk`. */
+let writeMutex: Semaphore = 0;
+const chunk = changetype<Table<u8>>(memory.data(CHUNK_SIZE));
+/** Gives each line to one reader. Guards the rest. */
+let readMutex: Semaphore = 0;
+const line = changetype<Table<u8>>(memory.data(LINE_SIZE));
+let previousKey: u8 = 0;
+
+export function initConsole(): void {
+  writeMutex = semInit(1, "console output");
+  readMutex = semInit(1, "console input");
+}
+
+export function write(text: usize, size: u32): void {
+  const buffer = UserBuffer.check(text, size, "the text");
+  semWait(writeMutex);
+  for (let done: u32 = 0; done < size;) {
+    const count = min(size - done, CHUNK_SIZE);
+    buffer.read(changetype<usize>(chunk), count, done);
+    for (let index: u32 = 0; index < count; index++) writeConsole(chunk[index]);
+    done += count;
+  }
+  semSignal(writeMutex);
+}
+
+/** Reads up to and including a newline, or until the buffer is full. Returns the bytes read. */
+export function read(text: usize, size: u32): u32 {
+  const buffer = UserBuffer.check(text, size, "the buffer");
+  semWait(readMutex);
+  let length: u32 = 0;
+  while (length < min(size, LINE_SIZE)) {
+    const key = nextKey();
+    if (key == Key.Backspace || key == Key.Delete) {
+      length = erase(length);
+    } else if (key >= <u8>Key.Space || key == Key.Tab || key == Key.Newline) {
+      line[length++] = key;
+      writeConsole(key);
+      if (key == Key.Newline) break;
+    }
+  }
+  buffer.write(changetype<usize>(line), length);
+  semSignal(readMutex);
+  return length;
+}
+
+/** Terminals end a line with CR, LF or both. Each becomes one LF. */
+function nextKey(): u8 {
+  let key = takeTyped();
+  if (key == Key.Newline && previousKey == Key.Return) key = takeTyped();
+  previousKey = key;
+  return key == Key.Return ? <u8>Key.Newline : key;
+}
+
+/** Takes back the last character, with all its UTF-8 bytes. Returns the new length. */
+function erase(length: u32): u32 {
+  if (length == 0) return 0;
+  writeConsole(<u8>Key.Backspace);
+  writeConsole(<u8>Key.Space);
+  writeConsole(<u8>Key.Backspace);
+  let start = length - 1;
+  while (start > 0 && (line[start] & 0xc0) == 0x80) start--;
+  return start;
+}

@@ -1,0 +1,112 @@
+// The Intel 8254x as far as its driver needs it. Names are those of Intel's developer's manual.
+import { BROADCAST, ETHERNET_HEADER_SIZE, ETHERTYPE, MAC_PREFIX } from "../abi/network";
+import { Message } from "./dma";
+
+export const REGISTERS_SIZE: u32 = 0x20000;
+
+export enum Register {
+  CTRL = 0x0000,
+  STATUS = 0x0008,
+  /** The causes of the interrupt. Reading it answers the request. */
+  ICR = 0x00c0,
+  IMS = 0x00d0,
+  IMC = 0x00d8,
+  RCTL = 0x0100,
+  TCTL = 0x0400,
+  TIPG = 0x0410,
+  RDBAL = 0x2800,
+  RDBAH = 0x2804,
+  RDLEN = 0x2808,
+  RDH = 0x2810,
+  RDT = 0x2818,
+  TDBAL = 0x3800,
+  TDBAH = 0x3804,
+  TDLEN = 0x3808,
+  TDH = 0x3810,
+  TDT = 0x3818,
+  RAL = 0x5400,
+  RAH = 0x5404,
+}
+
+export enum Ctrl {
+  AutoSpeed = 1 << 5,
+  SetLinkUp = 1 << 6,
+  Reset = 1 << 26,
+}
+
+export const STATUS_LINK_UP: u32 = 1 << 1;
+
+export enum Cause {
+  Sent = 1 << 0,
+  Received = 1 << 7,
+}
+
+export enum Rctl {
+  Enable = 1 << 1,
+  AllUnicast = 1 << 3,
+  AllMulticast = 1 << 4,
+  LongPackets = 1 << 5,
+  Broadcast = 1 << 15,
+  Buffers8K = (1 << 25) | (2 << 16),
+  StripCrc = 1 << 26,
+}
+
+export enum Tctl {
+  Enable = 1 << 1,
+  PadShortPackets = 1 << 3,
+  CollisionDefaults = (0x0f << 4) | (0x40 << 12),
+}
+
+/** The gaps between frames that the manual gives for copper. */
+export const TIPG_COPPER: u32 = 10 | (8 << 10) | (6 << 20);
+
+export enum Status {
+  Done = 1 << 0,
+  EndOfPacket = 1 << 1,
+}
+
+export enum Command {
+  EndOfPacket = 1 << 0,
+  InsertCrc = 1 << 1,
+  ReportStatus = 1 << 3,
+}
+
+/** The legacy descriptor, whose receive and transmit forms agree on these fields. */
+@unmanaged
+export class Descriptor {
+  addr: u64;
+  length: u16;
+  private checksumOffset: u8;
+  /** Transmit only. */
+  command: u8;
+  status: u8;
+  /** Receive only. */
+  errors: u8;
+  private special: u16;
+}
+
+/** An Ethernet II frame: two MACs and a type, big-endian, then the message. */
+@unmanaged
+export class Frame {
+  get isOurType(): bool {
+    return bswap(load<u16>(changetype<usize>(this), 12)) == ETHERTYPE;
+  }
+
+  get message(): Message {
+    return changetype<Message>(changetype<usize>(this) + ETHERNET_HEADER_SIZE);
+  }
+
+  writeHeaders(src: u32, dst: u32, len: u32): void {
+    storeMac(changetype<usize>(this), dst);
+    storeMac(changetype<usize>(this) + 6, src);
+    store<u16>(changetype<usize>(this), bswap(ETHERTYPE), 12);
+    this.message.src = src;
+    this.message.dst = dst;
+    this.message.len = len;
+  }
+}
+
+function storeMac(at: usize, address: u32): void {
+  store<u16>(at, bswap<u16>(address == BROADCAST ? 0xffff : MAC_PREFIX));
+  store<u32>(at, bswap(address), 2);
+}

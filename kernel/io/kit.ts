@@ -1,0 +1,20 @@
+// All that the ce driver may use. An exercise imports it as "nucleo/driver".
+export { HEADER_SIZE, MAX_PAYLOAD, MESSAGE_SIZE } from "../abi/network";
+export { Table } from "../abi/table";
+export { Message, physicalAddress } from "./dma";
+export { PciFunction } from "./pci";
+export { inl, outl } from "./ports";
+export {
+  ProcessId,
+  Semaphore,
+  abortCaller,
+  activateInterruptProcess,
+  log,
+  semInit,
+  semSignal,
+  semTryWait,
+  semWait,
+  setMuted,
+  waitForInterrupt,
+} from "./services";
+export { UserBuffer } from "./user_buffer";

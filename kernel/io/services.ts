@@ -1,0 +1,109 @@
+// What `system` does for drivers. `io` runs with interrupts on, so a driver can be preempted
+// anywhere except inside one of these.
+import { disableInterrupts, enableInterrupts } from "../abi/cpu";
+import { TraceKind } from "../abi/host";
+import * as system from "./system";
+
+export type Semaphore = u32;
+export type ProcessId = u32;
+
+/** A new semaphore (the course's `sem_ini`). The name shows when a process is stuck on it. */
+export function semInit(value: u32, name: string = "unnamed"): Semaphore {
+  disableInterrupts();
+  const semaphore = system.kernelSemInit(value, name);
+  enableInterrupts();
+  return semaphore;
+}
+
+/** Takes a token, blocking until there is one. */
+export function semWait(semaphore: Semaphore): void {
+  disableInterrupts();
+  system.kernelSemWait(semaphore);
+  enableInterrupts();
+}
+
+/** Takes a token if there is one, and says whether there was. */
+export function semTryWait(semaphore: Semaphore): bool {
+  disableInterrupts();
+  const taken = system.kernelSemTryWait(semaphore);
+  enableInterrupts();
+  return taken;
+}
+
+/** Adds a token, waking the first waiter if there is one. */
+export function semSignal(semaphore: Semaphore): void {
+  disableInterrupts();
+  system.kernelSemSignal(semaphore);
+  enableInterrupts();
+}
+
+export function delay(ticks: u32): void {
+  disableInterrupts();
+  system.delay(ticks);
+  enableInterrupts();
+}
+
+/**
+ * Starts a process that serves an interrupt line (the course's `activate_pe`). It outranks every
+ * user process, begins without waiting for an interrupt, and must never return.
+ */
+export function activateInterruptProcess(body: () => void, irq: u32): ProcessId {
+  disableInterrupts();
+  const process = system.activateInterruptProcess(body, irq);
+  enableInterrupts();
+  return process;
+}
+
+/** In an interrupt process: unmasks the line and sleeps until it fires (the course's `wfi`). */
+export function waitForInterrupt(): void {
+  disableInterrupts();
+  system.waitForInterrupt();
+  enableInterrupts();
+}
+
+/** In an interrupt process: lets others on the line have interrupts, without waiting for one. */
+export function endInterrupt(): void {
+  disableInterrupts();
+  system.endInterrupt();
+  enableInterrupts();
+}
+
+/** While an interrupt process is muted, its line stays masked unless another one needs it. */
+export function setMuted(process: ProcessId, muted: bool): void {
+  disableInterrupts();
+  system.setMuted(process, muted);
+  enableInterrupts();
+}
+
+export function writeConsole(byte: u8): void {
+  disableInterrupts();
+  system.writeConsole(byte);
+  enableInterrupts();
+}
+
+/** Writes a line to the kernel's log. Each %d (decimal) or %x (hex) takes the next number. */
+export function log(template: string, a: i64 = 0, b: i64 = 0, c: i64 = 0, d: i64 = 0): void {
+  disableInterrupts();
+  system.logForIo(template, a, b, c, d);
+  enableInterrupts();
+}
+
+/** Ends the process that called the primitive, and never returns. It releases no semaphore. */
+export function abortCaller(cause: string, a: i64 = 0, b: i64 = 0, c: i64 = 0): void {
+  disableInterrupts();
+  system.abortCaller(cause, a, b, c);
+  unreachable();
+}
+
+/** What `assert` calls in this module. */
+export function fail(message: string | null, file: string | null, line: u32, _column: u32): void {
+  disableInterrupts();
+  system.failInIo(message, file, line);
+}
+
+export function trace(kind: TraceKind, value: u32 = 0): void {
+  if (!TRACE) return;
+  disableInterrupts();
+  system.traceForIo(kind, value);
+  enableInterrupts();
+}

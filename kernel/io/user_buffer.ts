@@ -1,0 +1,47 @@
+import { SHARED_START } from "../abi/layout";
+import { copyFromUser, copyToUser, loadUser64, storeUser32, storeUser64 } from "./bus";
+import { abortCaller } from "./services";
+import { callerMemorySize } from "./system";
+
+/**
+ * A range of the calling process's memory, and the only way to it. A process's memory never
+ * shrinks, so a range that was good stays good while the process is blocked.
+ */
+@unmanaged
+export class UserBuffer {
+  /**
+   * Aborts the caller unless all `size` bytes at `pointer` are its own (the course's `access`).
+   * An abort releases nothing, so check before taking a semaphore. `name` is for the log.
+   */
+  static check(pointer: usize, size: u64, name: string = "a pointer"): UserBuffer {
+    const limit = callerMemorySize();
+    // Written so that no sum can wrap around.
+    if (pointer < SHARED_START || pointer > limit || size > limit - pointer) {
+      const cause = "bad pointer: %s (%x, %x bytes) is not inside the process's memory";
+      abortCaller(cause, changetype<usize>(name), pointer, size);
+    }
+    return changetype<UserBuffer>(pointer);
+  }
+
+  readU64(): u64 {
+    return loadUser64(changetype<usize>(this));
+  }
+
+  writeU32(value: u32): void {
+    storeUser32(changetype<usize>(this), value);
+  }
+
+  writeU64(value: u64): void {
+    storeUser64(changetype<usize>(this), value);
+  }
+
+  /** Copies `size` bytes of the driver's memory to the start of the range. */
+  write(from: usize, size: u32): void {
+    copyToUser(changetype<usize>(this), from, size);
+  }
+
+  /** Copies `size` bytes of the range, from `offset` on, to the driver's memory. */
+  read(to: usize, size: u32, offset: u32 = 0): void {
+    copyFromUser(to, changetype<usize>(this) + offset, size);
+  }
+}

@@ -1,0 +1,159 @@
+// What happens when something goes wrong: a user process is aborted alone, and the kernel panics.
+import { ExitStatus } from "../abi/host";
+import { IO_MEMORY, SHARED_START, USER_SLOT_SIZE } from "../abi/layout";
+import { logBacktrace } from "./backtrace";
+import { terminateAborted } from "./lifecycle";
+import { endLine, format, print, printString, startLine } from "./log";
+import { VirtualAddress, frameAddress, halt, systemMemory } from "./machine";
+import { stop } from "./power";
+import { growUserStack, isUserStack } from "./process_space";
+import { timeOut } from "./report";
+import { current } from "./scheduler";
+
+enum Exception {
+  NonMaskableInterrupt = 2,
+  InvalidOpcode = 6,
+  DoubleFault = 8,
+  GeneralProtection = 13,
+  PageFault = 14,
+}
+const PAGE_WAS_PRESENT: u32 = 1;
+
+/** In the order of boot/wasm-rt.h. */
+enum Trap {
+  OutOfBounds,
+  IntegerOverflow,
+  DivisionByZero,
+  InvalidConversion,
+  Unreachable,
+  BadIndirectCall,
+  OutOfMemory,
+}
+
+let panicking = false;
+
+/** Starts the line that names the cause. Unless `userAtFault`, it is the machine's last report. */
+function begin(userAtFault: bool): void {
+  startLine();
+  if (userAtFault && current.isUser) return print("process %d aborted: ", current.id);
+  if (panicking) halt();
+  panicking = true;
+  print("kernel panic in process %d: ", current.id);
+}
+
+/** Never returns. */
+function conclude(frame: VirtualAddress): void {
+  endLine();
+  logBacktrace(current, frame);
+  endCulprit();
+}
+
+/** `nucleo debug` stops here. */
+function endCulprit(): void {
+  if (panicking) stop(ExitStatus.Panic);
+  terminateAborted();
+  unreachable();
+}
+
+export function panic(cause: string, a: i64 = 0, b: i64 = 0): void {
+  begin(false);
+  print(cause, a, b);
+  conclude(frameAddress());
+}
+
+export function abortCurrent(cause: string, a: i64 = 0, b: i64 = 0): void {
+  begin(true);
+  print(cause, a, b);
+  conclude(frameAddress());
+}
+
+/** As `abortCurrent`, with the strings in `io`'s memory. */
+export function abortCaller(cause: usize, a: i64, b: i64, c: i64): void {
+  begin(true);
+  format(IO_MEMORY, cause, a, b, c, 0);
+  conclude(frameAddress());
+}
+
+/** A failed `assert` or a `throw`, with its strings in the linear memory at `base`. */
+function failed(base: VirtualAddress, message: usize, file: usize, line: u32): void {
+  begin(base == current.linearMemory);
+  if (message == 0) print("assertion failed");
+  else printString(base, message);
+  if (file != 0) {
+    print(" (");
+    printString(base, file);
+    print(":%d)", line);
+  }
+  conclude(frameAddress());
+}
+
+export function fail(message: usize, file: usize, line: u32): void {
+  failed(current.linearMemory, message, file, line);
+}
+
+export function failInIo(message: usize, file: usize, line: u32): void {
+  failed(IO_MEMORY, message, file, line);
+}
+
+/** What `assert` calls in this module. */
+export function failInSystem(
+  message: string | null,
+  file: string | null,
+  line: u32,
+  _column: u32,
+): void {
+  failed(systemMemory(), changetype<usize>(message), changetype<usize>(file), line);
+}
+
+function trapName(trap: u32): string {
+  if (trap == Trap.OutOfBounds) return "out-of-bounds memory access";
+  if (trap == Trap.IntegerOverflow) return "integer overflow";
+  if (trap == Trap.DivisionByZero) return "division by zero";
+  if (trap == Trap.InvalidConversion) return "invalid conversion to an integer";
+  if (trap == Trap.BadIndirectCall) return "bad indirect call";
+  // AssemblyScript's allocator executes `unreachable` when it is refused memory.
+  if (trap == Trap.OutOfMemory || current.starved) return "out of memory: the heap is exhausted";
+  return "unreachable code was reached";
+}
+
+/** A wasm trap in the program. */
+export function trap(kind: u32): void {
+  abortCurrent(trapName(kind));
+}
+
+/** A wasm trap in `system` or `io`. */
+export function onKernelTrap(kind: u32): void {
+  panic(trapName(kind));
+}
+
+/** A CPU exception. `frame` leads to the instruction that caused it. */
+export function onException(
+  vector: u32,
+  error: u32,
+  inRing3: bool,
+  address: VirtualAddress,
+  frame: VirtualAddress,
+): void {
+  // The harness raises an NMI when time is up, since that gets through whatever is running.
+  if (vector == Exception.NonMaskableInterrupt) timeOut(frame);
+  const absent = vector == Exception.PageFault && !(error & PAGE_WAS_PRESENT);
+  const onStack = absent && inRing3 && isUserStack(address);
+  if (onStack && growUserStack(address)) return;
+
+  begin(inRing3);
+  if (onStack) print(current.starved ? "out of memory for the stack" : "stack overflow");
+  else if (vector == Exception.PageFault) describePageFault(address, inRing3);
+  else if (vector == Exception.GeneralProtection) print("general protection fault");
+  else if (vector == Exception.InvalidOpcode) print("invalid instruction");
+  else if (vector == Exception.DoubleFault) print("kernel stack overflow");
+  else print("CPU exception %d", vector);
+  conclude(frame);
+}
+
+function describePageFault(address: VirtualAddress, inRing3: bool): void {
+  let offset = address - current.linearMemory;
+  if (offset >= USER_SLOT_SIZE && !inRing3) offset = address - IO_MEMORY;
+  if (offset < SHARED_START) print("null pointer access at %x", offset);
+  else if (offset < USER_SLOT_SIZE) print("out-of-bounds memory access at %x", offset);
+  else print("page fault at %x", address);
+}

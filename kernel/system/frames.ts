@@ -1,0 +1,73 @@
+// Physical memory, a frame at a time. Frames that were never used are cut from the regions that
+// the firmware reported, so boot takes no longer with more RAM; returned ones form a list.
+import { DIRECT_MAP, PAGE_SIZE } from "../abi/layout";
+import { Table } from "../abi/table";
+import { PhysicalAddress, fill, peek64, poke64 } from "./machine";
+
+@unmanaged
+export class Region {
+  start: PhysicalAddress;
+  end: PhysicalAddress;
+  /** The first frame that was never handed out. */
+  fresh: PhysicalAddress;
+}
+
+const MAX_REGIONS: u32 = 128;
+export const regions = changetype<Table<Region>>(memory.data(MAX_REGIONS * offsetof<Region>(), 8));
+export let regionCount: u32 = 0;
+
+let regionInUse: u32 = 0;
+let returned: PhysicalAddress = 0;
+let freeBytes: u64 = 0;
+
+export function pageFloor(address: u64): u64 {
+  return address & ~(<u64>PAGE_SIZE - 1);
+}
+
+export function pageCeiling(address: u64): u64 {
+  return pageFloor(address + PAGE_SIZE - 1);
+}
+
+/** Keeps regions in address order: until paging is set up, only low frames can be reached. */
+export function addRegion(from: PhysicalAddress, to: PhysicalAddress): void {
+  const start = pageCeiling(from);
+  const end = pageFloor(to);
+  if (start >= end || regionCount == MAX_REGIONS) return;
+  let index = regionCount++;
+  for (; index > 0 && regions[index - 1].start > start; index--) {
+    setRegion(regions[index], regions[index - 1].start, regions[index - 1].end);
+  }
+  setRegion(regions[index], start, end);
+  freeBytes += end - start;
+}
+
+function setRegion(region: Region, start: PhysicalAddress, end: PhysicalAddress): void {
+  region.start = region.fresh = start;
+  region.end = end;
+}
+
+/** A frame of zeros, or 0 when none is left. */
+export function allocateFrame(): PhysicalAddress {
+  if (freeBytes == 0) return 0;
+  freeBytes -= PAGE_SIZE;
+  let frame = returned;
+  if (frame != 0) {
+    returned = peek64(DIRECT_MAP + frame);
+  } else {
+    while (regions[regionInUse].fresh == regions[regionInUse].end) regionInUse++;
+    frame = regions[regionInUse].fresh;
+    regions[regionInUse].fresh += PAGE_SIZE;
+  }
+  fill(DIRECT_MAP + frame, 0, PAGE_SIZE);
+  return frame;
+}
+
+export function freeFrame(frame: PhysicalAddress): void {
+  poke64(DIRECT_MAP + frame, returned);
+  returned = frame;
+  freeBytes += PAGE_SIZE;
+}
+
+export function freeMemory(): u64 {
+  return freeBytes;
+}

@@ -1,0 +1,68 @@
+// The mappings that every process has in common: the image, `io`, RAM and devices.
+import {
+  DIRECT_MAP,
+  IMAGE_START,
+  IO_DEVICE_WINDOW,
+  IO_MEMORY,
+  IO_MEMORY_SIZE,
+  PAGE_SIZE,
+  SYSTEM_MEMORY_SIZE,
+} from "../abi/layout";
+import { panic } from "./faults";
+import { pageCeiling, pageFloor, regionCount, regions } from "./frames";
+import {
+  PhysicalAddress,
+  VirtualAddress,
+  ioFrames,
+  kernelConstantsEnd,
+  kernelTextEnd,
+  programConstantsEnd,
+  programTextEnd,
+  systemMemory,
+} from "./machine";
+import {
+  CODE,
+  CONSTANTS,
+  DATA,
+  DEVICE,
+  USER,
+  createPageTables,
+  mapFrames,
+  usePageTables,
+} from "./paging";
+
+export function imageEnd(): PhysicalAddress {
+  return systemMemory() + SYSTEM_MEMORY_SIZE;
+}
+
+/** Maps the frames from `start` to `end` at `base` plus their own address. */
+function mapAt(base: u64, start: PhysicalAddress, end: PhysicalAddress, flags: u64): void {
+  if (!mapFrames(base + start, start, end - start, flags)) panic("too little RAM to boot");
+}
+
+/** Replaces the boot loader's all-powerful mapping of the first 4 GiB. */
+export function mapKernel(): void {
+  createPageTables();
+  mapAt(0, IMAGE_START, kernelTextEnd(), CODE);
+  mapAt(0, kernelTextEnd(), kernelConstantsEnd(), CONSTANTS);
+  mapAt(0, kernelConstantsEnd(), programTextEnd(), CODE | USER);
+  mapAt(0, programTextEnd(), programConstantsEnd(), CONSTANTS | USER);
+  mapAt(0, programConstantsEnd(), ioFrames(), DATA);
+  // Each linear memory lacks its first page, so null faults.
+  mapAt(IO_MEMORY - ioFrames(), ioFrames() + PAGE_SIZE, ioFrames() + IO_MEMORY_SIZE, DATA);
+  mapAt(0, systemMemory() + PAGE_SIZE, imageEnd(), DATA);
+  for (let index: u32 = 0; index < regionCount; index++) {
+    mapAt(DIRECT_MAP, regions[index].start, regions[index].end, DATA);
+  }
+  usePageTables();
+}
+
+export function mapScreen(start: PhysicalAddress, size: u64): VirtualAddress {
+  mapAt(DIRECT_MAP, pageFloor(start), pageCeiling(start + size), DEVICE);
+  return DIRECT_MAP + start;
+}
+
+/** Shows a device's page-aligned registers to `io`, at IO_DEVICE_WINDOW. */
+export function mapRegisters(start: PhysicalAddress, size: u32): void {
+  mapAt(IO_MEMORY + IO_DEVICE_WINDOW - start, start, pageCeiling(start + size), DEVICE);
+}

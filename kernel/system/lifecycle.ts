@@ -1,0 +1,135 @@
+// How processes begin and end.
+import { disableInterrupts, enableInterrupts } from "../abi/cpu";
+import { ExitStatus, TraceKind } from "../abi/host";
+import { KERNEL_PRIORITY, MAX_PRIORITY, MAX_PROCESSES } from "../abi/limits";
+import { abortCurrent, panic } from "./faults";
+import { run } from "./io";
+import { enterProgram, instantiateIo, poke64, processEntry } from "./machine";
+import { powerOff } from "./power";
+import { FIRST_KERNEL_PROCESS, PROCESS_COUNT, Process, Wait, processes } from "./process";
+import {
+  copyCallerInto,
+  instanceOf,
+  mapKernelStack,
+  mapUserSpace,
+  releaseSpace,
+  userStackTop,
+} from "./process_space";
+import { Queue } from "./queue";
+import { takeReady } from "./ready";
+import { current, switchTo, wake } from "./scheduler";
+import { trace } from "./trace";
+
+/** The body of `main`, and of the kernel's first process. */
+const FIRST_BODY: u32 = 0;
+
+/** First in, first out, so that an id is not reused sooner than it must be. */
+const unused = changetype<Queue>(memory.data(offsetof<Queue>(), 4));
+let nextKernelId: u32 = FIRST_KERNEL_PROCESS;
+let userProcesses: u32 = 0;
+let exitStatus: ExitStatus = ExitStatus.Success;
+
+/** The process that has just ended. It cannot free the stack that it is standing on. */
+let departed: Process | null = null;
+
+export function initProcesses(): void {
+  for (let id: u32 = 0; id < PROCESS_COUNT; id++) processes[id].id = id;
+  for (let id: u32 = 1; id <= MAX_PROCESSES; id++) unused.pushBack(processes[id]);
+  current.waitsFor = Wait.Nothing;
+}
+
+function prepare(process: Process, body: u32, arg: u32, priority: u32): void {
+  process.body = body;
+  process.arg = arg;
+  process.priority = priority;
+  process.alive = true;
+  process.starved = false;
+  // What `switchContext` expects: a frame pointer, here null to end backtraces, and an address.
+  process.stackPointer = process.kernelStackTop - 16;
+  poke64(process.stackPointer + 8, processEntry());
+  trace(TraceKind.Create, process.id, priority);
+}
+
+export function createKernelProcess(body: u32 = FIRST_BODY): Process {
+  if (nextKernelId == PROCESS_COUNT) panic("the drivers asked for too many processes");
+  const process = processes[nextKernelId++];
+  if (!mapKernelStack(process)) panic("too little RAM to boot");
+  prepare(process, body, 0, KERNEL_PRIORITY);
+  return process;
+}
+
+/** The id of a new, ready user process, or -1. */
+function createUserProcess(body: u32, arg: u32, priority: u32): i32 {
+  const process = unused.pop();
+  if (!process) return -1;
+  if (
+    !mapKernelStack(process) ||
+    !mapUserSpace(process) ||
+    (body != FIRST_BODY && !copyCallerInto(process))
+  ) {
+    releaseSpace(process);
+    unused.pushFront(process);
+    return -1;
+  }
+  prepare(process, body, arg, priority);
+  userProcesses++;
+  wake(process);
+  return process.id;
+}
+
+export function activate(body: u32, arg: u32, priority: u32): i32 {
+  if (priority == 0 || priority > <u32>current.priority) {
+    abortCurrent(
+      "bad priority %d: it must be from 1 to the caller's own, %d",
+      priority,
+      current.priority,
+    );
+  }
+  if (body == FIRST_BODY) abortCurrent("the body given to activate is null");
+  return createUserProcess(body, arg, priority);
+}
+
+/** Where every process begins, on its own kernel stack. */
+export function startProcess(): void {
+  const process = current;
+  if (process.isUser) {
+    enterProgram(
+      userStackTop(process),
+      instanceOf(process),
+      process.linearMemory,
+      process.body,
+      process.arg,
+    );
+  }
+  enableInterrupts();
+  if (process.id == FIRST_KERNEL_PROCESS) instantiateIo();
+  run(process.body);
+  disableInterrupts();
+  if (process.id != FIRST_KERNEL_PROCESS)
+    panic("interrupt process %d returned: it must loop forever", process.id);
+  if (createUserProcess(FIRST_BODY, 0, MAX_PRIORITY) < 0) panic("too little RAM to start main");
+  reap();
+}
+
+/** With the drivers started, the kernel's first process stays on to clear up after the others. */
+function reap(): void {
+  while (true) {
+    switchTo(takeReady());
+    const process = departed!;
+    releaseSpace(process);
+    process.alive = false;
+    unused.pushBack(process);
+    if (--userProcesses == 0) powerOff(exitStatus);
+  }
+}
+
+export function terminate(): void {
+  trace(TraceKind.End, current.id);
+  departed = current;
+  switchTo(processes[FIRST_KERNEL_PROCESS]);
+}
+
+export function terminateAborted(): void {
+  if (current.body == FIRST_BODY) exitStatus = ExitStatus.Failure;
+  terminate();
+}

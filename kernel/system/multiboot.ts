@@ -1,0 +1,95 @@
+// What the boot loader tells us (Multiboot 0.6.96, section 3.3). It lies in memory that we are
+// about to hand out, so all of it is read before the first frame is allocated.
+import { DIRECT_MAP } from "../abi/layout";
+import { Table } from "../abi/table";
+import { addRegion } from "./frames";
+import { imageEnd } from "./kernel_space";
+import {
+  PhysicalAddress,
+  VirtualAddress,
+  copy,
+  peek32,
+  peek64,
+  peek8,
+  systemMemory,
+} from "./machine";
+import { parseOptions } from "./options";
+
+/** Offsets in the information structure. */
+enum Info {
+  Flags = 0,
+  CommandLine = 16,
+  ModuleCount = 20,
+  Modules = 24,
+  MemoryMapSize = 44,
+  MemoryMap = 48,
+  FramebufferAddress = 88,
+  FramebufferPitch = 96,
+  FramebufferWidth = 100,
+  FramebufferHeight = 104,
+  FramebufferDepth = 108,
+  FramebufferType = 109,
+}
+
+enum Has {
+  CommandLine = 1 << 2,
+  Modules = 1 << 3,
+  MemoryMap = 1 << 6,
+  Framebuffer = 1 << 12,
+}
+
+/** Offsets in an entry of the memory map. */
+enum Entry {
+  Size = 0,
+  Start = 4,
+  Length = 12,
+  Type = 20,
+}
+const USABLE_RAM: u32 = 1;
+const RGB_FRAMEBUFFER: u8 = 1;
+
+@unmanaged
+class Framebuffer {
+  /** 0 in text mode. */
+  address: PhysicalAddress;
+  pitch: u32;
+  width: u32;
+  height: u32;
+  bytesPerPixel: u32;
+}
+export const framebuffer = changetype<Framebuffer>(memory.data(offsetof<Framebuffer>(), 8));
+
+/** The first boot module is the font: for each Latin-1 character, 16 rows of 8 pixels. */
+export const GLYPH_HEIGHT: u32 = 16;
+const FONT_SIZE: u32 = 256 * GLYPH_HEIGHT;
+export const font = changetype<Table<u8>>(memory.data(FONT_SIZE));
+
+function follow(pointer: VirtualAddress): VirtualAddress {
+  return DIRECT_MAP + peek32(pointer);
+}
+
+export function readBootInformation(address: PhysicalAddress): void {
+  const info = DIRECT_MAP + address;
+  const flags = peek32(info + Info.Flags);
+  if (flags & Has.CommandLine) parseOptions(follow(info + Info.CommandLine));
+  if (flags & Has.MemoryMap)
+    readMemoryMap(follow(info + Info.MemoryMap), peek32(info + Info.MemoryMapSize));
+  if (flags & Has.Modules && peek32(info + Info.ModuleCount) > 0) {
+    copy(systemMemory() + changetype<usize>(font), follow(follow(info + Info.Modules)), FONT_SIZE);
+  }
+  if (flags & Has.Framebuffer && peek8(info + Info.FramebufferType) == RGB_FRAMEBUFFER) {
+    framebuffer.address = peek64(info + Info.FramebufferAddress);
+    framebuffer.pitch = peek32(info + Info.FramebufferPitch);
+    framebuffer.width = peek32(info + Info.FramebufferWidth);
+    framebuffer.height = peek32(info + Info.FramebufferHeight);
+    framebuffer.bytesPerPixel = (<u32>peek8(info + Info.FramebufferDepth) + 7) / 8;
+  }
+}
+
+function readMemoryMap(map: VirtualAddress, size: u32): void {
+  for (let entry = map; entry < map + size; entry += peek32(entry + Entry.Size) + 4) {
+    if (peek32(entry + Entry.Type) != USABLE_RAM) continue;
+    const start = peek64(entry + Entry.Start);
+    addRegion(max(start, imageEnd()), start + peek64(entry + Entry.Length));
+  }
+}

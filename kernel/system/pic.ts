@@ -1,0 +1,47 @@
+// The two 8259 interrupt controllers. They acknowledge by themselves (auto-EOI), so masking is
+// all that keeps a line quiet while it is being served.
+import { inb, outb } from "../abi/cpu";
+import { TraceKind } from "../abi/host";
+import { trace } from "./trace";
+
+export const FIRST_IRQ_VECTOR: u32 = 32;
+export const IRQ_COUNT: u32 = 16;
+
+const MASTER: u16 = 0x20;
+const SLAVE: u16 = 0xa0;
+const LEVEL_TRIGGERED_LINES: u16 = 0x4d0;
+const CASCADE_IRQ: u8 = 2;
+const INITIALISE: u8 = 0x11;
+const AUTO_EOI: u8 = 0x03;
+
+let masked: u32 = 0xffff;
+
+function initController(port: u16, firstVector: u32, wiring: u8): void {
+  outb(port, INITIALISE);
+  outb(port + 1, <u8>firstVector);
+  outb(port + 1, wiring);
+  outb(port + 1, AUTO_EOI);
+  outb(port + 1, 0xff);
+}
+
+export function initPic(): void {
+  initController(MASTER, FIRST_IRQ_VECTOR, 1 << CASCADE_IRQ);
+  initController(SLAVE, FIRST_IRQ_VECTOR + 8, CASCADE_IRQ);
+  setMasked(CASCADE_IRQ, false);
+}
+
+export function setMasked(irq: u32, mask: bool): void {
+  const wanted = mask ? masked | (1 << irq) : masked & ~(1 << irq);
+  if (wanted == masked) return;
+  masked = wanted;
+  if (irq < 8) outb(MASTER + 1, <u8>wanted);
+  else outb(SLAVE + 1, <u8>(wanted >> 8));
+  trace(TraceKind.Mask, irq, u64(mask));
+}
+
+/** A PCI device holds its line high until it is answered, so the level counts, not the edge. */
+export function makeLevelTriggered(irq: u32): void {
+  const port = LEVEL_TRIGGERED_LINES + <u16>(irq / 8);
+  const bit: u32 = 1 << (irq % 8);
+  outb(port, inb(port) | (<u8>bit));
+}

@@ -1,0 +1,49 @@
+// The process table.
+import { MAX_PROCESSES } from "../abi/limits";
+import { Table } from "../abi/table";
+import { VirtualAddress } from "./machine";
+
+/** Process 0 idles, 1 to MAX_PROCESSES are the user's, and the kernel's own come last. */
+export const FIRST_KERNEL_PROCESS: u32 = MAX_PROCESSES + 1;
+export const PROCESS_COUNT: u32 = FIRST_KERNEL_PROCESS + 15;
+
+/** What a process waits for, unless it is a semaphore: then it is the semaphore's id. */
+export enum Wait {
+  Nothing = -1,
+  Timer = -2,
+  Interrupt = -3,
+}
+
+/** What `switchContext` needs to know of a process. */
+@unmanaged
+class Context {
+  stackPointer: VirtualAddress;
+  kernelStackTop: VirtualAddress;
+}
+
+@unmanaged
+export class Process extends Context {
+  linearMemory: VirtualAddress;
+  /** The size of the linear memory. Every user pointer is checked against this copy. */
+  memorySize: u64;
+  wakeTick: u64;
+  id: u32;
+  priority: i32;
+  /** The next in the one queue that holds this process. */
+  next: Process | null;
+  waitsFor: i32;
+  body: u32;
+  arg: u32;
+  alive: bool;
+  /** Its last request for memory was refused, which explains the trap that follows. */
+  starved: bool;
+  private padding: u16;
+
+  get isUser(): bool {
+    return this.id > 0 && this.id < FIRST_KERNEL_PROCESS;
+  }
+}
+
+export const processes = changetype<Table<Process>>(
+  memory.data(PROCESS_COUNT * offsetof<Process>(), 16),
+);

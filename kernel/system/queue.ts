@@ -1,0 +1,39 @@
+import { Process } from "./process";
+
+/** A list of processes, linked through `next`. `last` means nothing while it is empty. */
+@unmanaged
+export class Queue {
+  first: Process | null;
+  last: Process;
+
+  pushBack(process: Process): void {
+    process.next = null;
+    if (this.first) this.last.next = process;
+    else this.first = process;
+    this.last = process;
+  }
+
+  pushFront(process: Process): void {
+    if (!this.first) this.last = process;
+    process.next = this.first;
+    this.first = process;
+  }
+
+  /** Keeps the queue ordered by priority, then by arrival. Joining either end takes no search. */
+  insertByPriority(process: Process): void {
+    const first = this.first;
+    if (!first || process.priority <= this.last.priority) return this.pushBack(process);
+    if (process.priority > first.priority) return this.pushFront(process);
+    // The last has a lower priority, so the walk stops short of the end.
+    let before: Process = first;
+    while (before.next!.priority >= process.priority) before = before.next!;
+    process.next = before.next;
+    before.next = process;
+  }
+
+  pop(): Process | null {
+    const process = this.first;
+    if (process) this.first = process.next;
+    return process;
+  }
+}

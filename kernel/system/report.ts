@@ -1,0 +1,72 @@
+// When the machine is stuck: who waits on what.
+import { ExitStatus } from "../abi/host";
+import { IO_MEMORY } from "../abi/layout";
+import { MAX_PROCESSES, MAX_SEMAPHORES } from "../abi/limits";
+import { logBacktrace } from "./backtrace";
+import { isServing } from "./interrupts";
+import { describe } from "./io";
+import { endLine, log, print, printString, startLine } from "./log";
+import { VirtualAddress, frameAddress } from "./machine";
+import { powerOff, stop } from "./power";
+import { FIRST_KERNEL_PROCESS, PROCESS_COUNT, Process, Wait, processes } from "./process";
+import { current } from "./scheduler";
+import { kernelSemaphoreName } from "./semaphore";
+
+/** Beyond this many, a process gets its line but no backtrace. */
+const MAX_BACKTRACES: u32 = 16;
+
+/** Only a user process can signal a user semaphore, so if all wait on one, they wait forever. */
+export function checkForDeadlock(): void {
+  let stuck = false;
+  for (let id: u32 = 1; id <= MAX_PROCESSES; id++) {
+    if (!processes[id].alive) continue;
+    if (<u32>processes[id].waitsFor >= MAX_SEMAPHORES) return;
+    stuck = true;
+  }
+  if (!stuck) return;
+  log("deadlock: every process waits on a semaphore that nothing can signal");
+  logProcesses(0);
+  powerOff(ExitStatus.Failure);
+}
+
+/** `frame` leads to the code that was running. */
+export function timeOut(frame: VirtualAddress = frameAddress()): void {
+  log("time-out: the program is still running");
+  logProcesses(frame);
+  describe();
+  stop(ExitStatus.TimeOut);
+}
+
+function logProcesses(runningFrame: VirtualAddress): void {
+  let shown: u32 = 0;
+  for (let id: u32 = 1; id < PROCESS_COUNT; id++) {
+    const process = processes[id];
+    if (!process.alive || isResting(process)) continue;
+    logState(process);
+    if (shown++ >= MAX_BACKTRACES) continue;
+    logBacktrace(process, process == current ? runningFrame : process.stackPointer);
+  }
+}
+
+/** Whether it is one of the kernel's processes, with nothing to do. */
+function isResting(process: Process): bool {
+  if (process.isUser || process == current) return false;
+  if (process.id == FIRST_KERNEL_PROCESS) return process.waitsFor == Wait.Nothing;
+  return process.waitsFor != Wait.Nothing && !isServing(process);
+}
+
+function logState(process: Process): void {
+  const reason = process.waitsFor;
+  startLine();
+  if (process.isUser) print("  process %d (priority %d) ", process.id, process.priority);
+  else print("  kernel process %d ", process.id);
+  if (process == current) print("is running");
+  else if (reason == Wait.Nothing) print("is ready");
+  else if (reason == Wait.Timer) print("sleeps in delay");
+  else if (<u32>reason < MAX_SEMAPHORES) print("waits on semaphore %d", reason);
+  else {
+    print("waits on the kernel's semaphore %d, ", reason);
+    printString(IO_MEMORY, kernelSemaphoreName(reason));
+  }
+  endLine();
+}

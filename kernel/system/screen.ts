@@ -1,0 +1,110 @@
+// Text on the screen: VGA text mode under BIOS, or glyphs drawn in a framebuffer under UEFI.
+import { outb } from "../abi/cpu";
+import { Table } from "../abi/table";
+import { mapScreen } from "./kernel_space";
+import { PhysicalAddress, VirtualAddress, fill, poke16 } from "./machine";
+import { GLYPH_HEIGHT, font, framebuffer } from "./multiboot";
+
+const VGA_TEXT: PhysicalAddress = 0xb8000;
+const VGA_GREY_ON_BLACK: u16 = 0x0700;
+const VGA_INDEX: u16 = 0x3d4;
+const VGA_CURSOR_SHAPE: u8 = 0x0a;
+const VGA_CURSOR_HIDDEN: u8 = 0x20;
+const GLYPH_WIDTH: u32 = 8;
+const MAX_COLUMNS: u32 = 240;
+const MAX_ROWS: u32 = 80;
+
+enum Character {
+  Backspace = 8,
+  Tab = 9,
+  Newline = 10,
+  Space = 32,
+  Unknown = 63,
+}
+
+/** What each cell shows, in Latin-1. Video memory is slow, so only changes reach it. */
+const cells = changetype<Table<u8>>(memory.data(MAX_COLUMNS * MAX_ROWS));
+let video: VirtualAddress = 0;
+let columns: u32 = 80;
+let rows: u32 = 25;
+let row: u32 = 0;
+let column: u32 = 0;
+/** The UTF-8 lead byte of a Latin-1 letter whose second byte is still to come, or 0. */
+let lead: u8 = 0;
+
+export function initScreen(): void {
+  if (framebuffer.address == 0) {
+    video = mapScreen(VGA_TEXT, columns * rows * 2);
+    outb(VGA_INDEX, VGA_CURSOR_SHAPE);
+    outb(VGA_INDEX + 1, VGA_CURSOR_HIDDEN);
+    for (let cell: u32 = 0; cell < columns * rows; cell++) draw(cell, <u8>Character.Space);
+  } else {
+    video = mapScreen(framebuffer.address, framebuffer.pitch * framebuffer.height);
+    columns = min(framebuffer.width / GLYPH_WIDTH, MAX_COLUMNS);
+    rows = min(framebuffer.height / GLYPH_HEIGHT, MAX_ROWS);
+    fill(video, 0, framebuffer.pitch * framebuffer.height);
+  }
+  memory.fill(changetype<usize>(cells), <u8>Character.Space, columns * rows);
+}
+
+/** Takes UTF-8, a byte at a time. */
+export function writeScreen(byte: u8): void {
+  if (video == 0) return;
+  const pending = lead;
+  lead = byte == 0xc2 || byte == 0xc3 ? byte : 0;
+  if (byte == Character.Newline) newLine();
+  else if (byte == Character.Backspace) column -= min(column, 1);
+  else if (byte == Character.Tab)
+    for (let n = 8 - (column % 8); n > 0; n--) put(<u8>Character.Space);
+  else if (byte >= <u8>Character.Space && byte < 0x80) put(byte);
+  else if (byte >= 0xc4) put(<u8>Character.Unknown);
+  else if (pending != 0 && (byte & 0xc0) == 0x80) put((pending << 6) | (byte & 0x3f));
+}
+
+function put(character: u8): void {
+  if (column == columns) newLine();
+  show(row * columns + column++, character);
+}
+
+function newLine(): void {
+  column = 0;
+  if (++row < rows) return;
+  row--;
+  for (let cell: u32 = 0; cell < rows * columns; cell++) {
+    show(cell, cell < row * columns ? cells[cell + columns] : <u8>Character.Space);
+  }
+}
+
+function show(cell: u32, character: u8): void {
+  if (cells[cell] == character) return;
+  cells[cell] = character;
+  draw(cell, character);
+}
+
+function draw(cell: u32, character: u8): void {
+  if (framebuffer.address == 0)
+    return poke16(video + cell * 2, VGA_GREY_ON_BLACK | toVga(character));
+  const pixelSize = framebuffer.bytesPerPixel;
+  let line =
+    video +
+    (cell / columns) * GLYPH_HEIGHT * framebuffer.pitch +
+    (cell % columns) * GLYPH_WIDTH * pixelSize;
+  for (let y: u32 = 0; y < GLYPH_HEIGHT; y++, line += framebuffer.pitch) {
+    const bits = font[<u32>character * GLYPH_HEIGHT + y];
+    for (let x: u32 = 0; x < GLYPH_WIDTH; x++) {
+      // All ones is white whatever the order of the colours.
+      fill(line + x * pixelSize, bits & (0x80 >> (<u8>x)) ? 0xff : 0, pixelSize);
+    }
+  }
+}
+
+/** The VGA's own character set has these letters from 0x80 on. */
+const VGA_LETTERS = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑ";
+
+function toVga(character: u8): u16 {
+  if (character < 0x80) return character;
+  for (let index = 0; index < VGA_LETTERS.length; index++) {
+    if (VGA_LETTERS.charCodeAt(index) == character) return <u16>(0x80 + index);
+  }
+  return <u16>Character.Unknown;
+}

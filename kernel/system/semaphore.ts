@@ -1,0 +1,103 @@
+// Counting semaphores. Ids below MAX_SEMAPHORES are the user's; the rest are the kernel's.
+import { TraceKind } from "../abi/host";
+import { MAX_SEMAPHORES } from "../abi/limits";
+import { Table } from "../abi/table";
+import { abortCurrent, panic } from "./faults";
+import { Queue } from "./queue";
+import { block, current, wake } from "./scheduler";
+import { trace } from "./trace";
+
+const SEMAPHORE_COUNT: u32 = MAX_SEMAPHORES + 32;
+
+/** Processes queue only while the count is 0: a signal goes straight to the first of them. */
+@unmanaged
+class Semaphore extends Queue {
+  count: u64;
+}
+
+const semaphores = changetype<Table<Semaphore>>(
+  memory.data(SEMAPHORE_COUNT * offsetof<Semaphore>(), 16),
+);
+/** For each of the kernel's, a string in `io`'s memory. */
+const names = changetype<Table<usize>>(memory.data((SEMAPHORE_COUNT - MAX_SEMAPHORES) * 4, 4));
+let userSemaphores: u32 = 0;
+let kernelSemaphores: u32 = 0;
+
+function create(id: u32, value: u32): u32 {
+  semaphores[id].count = value;
+  trace(TraceKind.SemInit, id, value);
+  return id;
+}
+
+function tryWait(id: u32): bool {
+  const semaphore = semaphores[id];
+  const count = semaphore.count;
+  if (count == 0) return false;
+  semaphore.count = count - 1;
+  trace(TraceKind.SemPass, id, count - 1);
+  return true;
+}
+
+function wait(id: u32): void {
+  if (tryWait(id)) return;
+  trace(TraceKind.SemBlock, id);
+  semaphores[id].insertByPriority(current);
+  block(id);
+}
+
+function signal(id: u32): void {
+  const semaphore = semaphores[id];
+  const waiter = semaphore.pop();
+  if (!waiter) semaphore.count++;
+  trace(TraceKind.SemSignal, id, semaphore.count);
+  if (waiter) wake(waiter);
+}
+
+// The primitives.
+
+function checkUser(id: u32): u32 {
+  if (id >= userSemaphores) abortCurrent("bad semaphore id %d", <i32>id);
+  return id;
+}
+
+export function semInit(value: u32): i32 {
+  return userSemaphores < MAX_SEMAPHORES ? create(userSemaphores++, value) : -1;
+}
+
+export function semWait(id: u32): void {
+  wait(checkUser(id));
+}
+
+export function semSignal(id: u32): void {
+  signal(checkUser(id));
+}
+
+// The same for `io`, which is not trusted with ids either.
+
+function checkKernel(id: u32): u32 {
+  if (id - MAX_SEMAPHORES >= kernelSemaphores) panic("a driver used the bad semaphore id %d", id);
+  return id;
+}
+
+export function kernelSemInit(value: u32, name: usize): u32 {
+  const id = MAX_SEMAPHORES + kernelSemaphores;
+  if (id == SEMAPHORE_COUNT) panic("the drivers asked for too many semaphores");
+  names[kernelSemaphores++] = name;
+  return create(id, value);
+}
+
+export function kernelSemTryWait(id: u32): bool {
+  return tryWait(checkKernel(id));
+}
+
+export function kernelSemWait(id: u32): void {
+  wait(checkKernel(id));
+}
+
+export function kernelSemSignal(id: u32): void {
+  signal(checkKernel(id));
+}
+
+export function kernelSemaphoreName(id: u32): usize {
+  return names[id - MAX_SEMAPHORES];
+}

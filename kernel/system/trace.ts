@@ -1,0 +1,34 @@
+// Events for `nucleo run --trace`. They go out through the card's MARK register, which puts them
+// in one stream with the card's own, in their true order. Without TRACE none of this is compiled.
+import { outl } from "../abi/cpu";
+import { DriverField, TraceKind } from "../abi/host";
+import { Table } from "../abi/table";
+import { driverField } from "./io";
+
+const FIELD_COUNT: u32 = DriverField.Messages + 1;
+const lastSeen = changetype<Table<u32>>(memory.data(FIELD_COUNT * 4, 4));
+let markPort: u16 = 0;
+
+export function startTrace(port: u16): void {
+  if (TRACE) markPort = port;
+}
+
+export function trace(kind: TraceKind, subject: u32 = 0, value: u64 = 0): void {
+  if (!TRACE) return;
+  traceDriverFields();
+  mark(kind, subject, value);
+}
+
+/** Reports the fields of `des_ce` that have changed, so that a driver needs no tracing code. */
+export function traceDriverFields(): void {
+  if (!TRACE || markPort == 0) return;
+  for (let field: u32 = 0; field < FIELD_COUNT; field++) {
+    const value = driverField(field);
+    if (value != lastSeen[field]) mark(TraceKind.Field, field, value);
+    lastSeen[field] = value;
+  }
+}
+
+function mark(kind: TraceKind, subject: u32, value: u64): void {
+  if (markPort != 0) outl(markPort, (kind << 27) | (subject << 16) | (<u32>min(value, 0xffff)));
+}

@@ -1,0 +1,141 @@
+// The library that programs import as "nucleo".
+import { MAX_PAYLOAD } from "../abi/network";
+import * as primitives from "./primitives";
+
+export { BROADCAST, MAX_PAYLOAD } from "../abi/network";
+
+/** A message from the network. */
+export class Message {
+  constructor(
+    /** The address of the computer that sent it. */
+    public src: u32,
+    public payload: Uint8Array,
+  ) {}
+
+  /** The payload, decoded as UTF-8. */
+  text(): string {
+    return String.UTF8.decodeUnsafe(this.payload.dataStart, this.payload.length);
+  }
+}
+
+/**
+ * Waits for a message and copies its payload to `msg`; the oldest comes first.
+ * Aborts the caller if a pointer is not inside its memory.
+ * @param src Points at a `u32`, which gets the sender's address.
+ * @param msg Points at the buffer.
+ * @param len Points at a `u64`: the size of the buffer before, of the payload after.
+ * @returns False, with nothing changed, if the buffer is too small. The message stays queued.
+ */
+export function receive(src: usize, msg: usize, len: usize): bool {
+  return primitives.receive(src, msg, len);
+}
+
+// Each process has its own copy of these, and one thread, so they need no lock.
+const scratch = memory.data(MAX_PAYLOAD, 8);
+const scratchSrc = memory.data(sizeof<u32>(), 4);
+const scratchLen = memory.data(sizeof<u64>(), 8);
+
+/** Waits for a message and returns it. */
+export function receiveMessage(): Message {
+  store<u64>(scratchLen, MAX_PAYLOAD);
+  receive(scratchSrc, scratch, scratchLen);
+  const payload = new Uint8Array(<i32>load<u64>(scratchLen));
+  memory.copy(payload.dataStart, scratch, payload.length);
+  return new Message(load<u32>(scratchSrc), payload);
+}
+
+/**
+ * Queues `len` bytes at `msg` for the computer `dst`, waiting while the card's ring is full.
+ * Aborts the caller if the bytes are not inside its memory.
+ * @returns False if `len` is over `MAX_PAYLOAD`.
+ */
+export function send(dst: u32, msg: usize, len: u64): bool {
+  return primitives.send(dst, msg, len);
+}
+
+/** Sends `payload` to `dst`. False if it is longer than `MAX_PAYLOAD`. */
+export function sendMessage(dst: u32, payload: Uint8Array): bool {
+  return send(dst, payload.dataStart, payload.length);
+}
+
+/** Sends `text` to `dst` as UTF-8. False if that takes more than `MAX_PAYLOAD` bytes. */
+export function sendText(dst: u32, text: string): bool {
+  const bytes = String.UTF8.encode(text);
+  return send(dst, changetype<usize>(bytes), bytes.byteLength);
+}
+
+/** This computer's address. */
+export function address(): u32 {
+  return primitives.address();
+}
+
+/**
+ * Starts a process that runs `body(arg)` on a copy of the caller's globals and heap.
+ * @param priority From 1 to the caller's own; anything else aborts the caller. Higher runs first.
+ * @returns The new process's id, or -1 when processes or memory have run out.
+ */
+export function activate(body: (arg: u32) => void, arg: u32, priority: u32): i32 {
+  return primitives.activate(changetype<usize>(body), arg, priority);
+}
+
+/** Ends the calling process, as returning from its body does. */
+export function terminate(): void {
+  primitives.terminate();
+}
+
+/**
+ * Zeroed memory that every process sees at the same address. There are 256 KiB in all.
+ * @returns The address, a multiple of 8, or 0 when too little is left.
+ */
+export function shared(size: usize): usize {
+  return primitives.shared(size);
+}
+
+/** A new counting semaphore that holds `value` tokens: its id, or -1 when none is left. */
+export function semInit(value: u32): i32 {
+  return primitives.semInit(value);
+}
+
+/** Takes a token, waiting until there is one. A bad id aborts the caller. */
+export function semWait(id: i32): void {
+  primitives.semWait(id);
+}
+
+/** Adds a token. Waiters wake by priority, then in order of arrival. A bad id aborts the caller. */
+export function semSignal(id: i32): void {
+  primitives.semSignal(id);
+}
+
+/** Sleeps until the clock has ticked `ticks` times. It ticks every 50 ms; 0 returns at once. */
+export function delay(ticks: u32): void {
+  primitives.delay(ticks);
+}
+
+/** Waits for a line from the keyboard or serial port, echoes it, and returns it without its end. */
+export function readLine(): string {
+  const NEWLINE = 10;
+  let line = new Uint8Array(0);
+  do {
+    const count = primitives.read(scratch, MAX_PAYLOAD);
+    const longer = new Uint8Array(line.length + count);
+    longer.set(line);
+    memory.copy(longer.dataStart + line.length, scratch, count);
+    line = longer;
+  } while (line[line.length - 1] != NEWLINE);
+  return String.UTF8.decodeUnsafe(line.dataStart, line.length - 1);
+}
+
+/** The bytes of physical memory that are free. */
+export function freeMemory(): u64 {
+  return primitives.freeMemory();
+}
+
+/** The CPU's time-stamp counter. Under `--icount`, it counts instructions. */
+export function cycles(): u64 {
+  return primitives.cycles();
+}
+
+/** Powers off now, once queued messages have left. `nucleo run` exits with `status`. */
+export function shutdown(status: u8): void {
+  primitives.shutdown(status);
+}
