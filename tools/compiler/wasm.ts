@@ -1,0 +1,112 @@
+// Step 2: checks and optimises a module, with binaryen.
+import type { Class, Program, PropertyPrototype } from "assemblyscript";
+import binaryen from "binaryen";
+import { CompileError } from "../support/errors.js";
+import { display } from "../support/paths.js";
+import {
+  MODULES,
+  type ModuleFacts,
+  type ModuleLayout,
+  type ModuleName,
+} from "../toolchain/modules.js";
+
+/**
+ * Folds constants and drops what is unused. Inlining is left to gcc, which records what it
+ * inlined, so that backtraces keep every frame.
+ */
+const PASSES = [
+  "remove-unused-module-elements",
+  "simplify-globals",
+  "precompute",
+  "memory-packing",
+  "remove-unused-module-elements",
+  // asc gives a line to `drop(call())`, and none to the call inside.
+  "propagate-debug-locs",
+];
+
+const LIBRARY = "~lib/nucleo/";
+const times = <T>(count: number, item: (index: number) => T): T[] =>
+  Array.from({ length: count }, (_, index) => item(index));
+
+const functionsOf = (module: binaryen.Module): binaryen.FunctionInfo[] =>
+  times(module.getNumFunctions(), (index) =>
+    binaryen.getFunctionInfo(module.getFunctionByIndex(index)),
+  );
+const globalsOf = (module: binaryen.Module): binaryen.GlobalInfo[] =>
+  times(module.getNumGlobals(), (index) => binaryen.getGlobalInfo(module.getGlobalByIndex(index)));
+
+/** `blame` is the user's file, if the module has one. */
+export function inspectAndOptimise(
+  name: ModuleName,
+  module: binaryen.Module,
+  program: Program,
+  blame: string | undefined,
+): Omit<ModuleFacts, "sources"> {
+  const refuse = (problem: string): never => {
+    throw new CompileError(`${blame ? display(blame) : `kernel/${name}`}: error: ${problem}`);
+  };
+  const layout = name === "user" ? { constants: {}, classes: {} } : describeLayout(module, program);
+  if (name === "user") keepOnlyEntryPoints(module, refuse);
+  binaryen.setDebugInfo(true);
+  module.runPasses(PASSES);
+
+  const functions = functionsOf(module);
+  const imports = [...functions, ...globalsOf(module)].filter((item) => item.module);
+  for (const item of imports) {
+    if (MODULES[name].importsFrom.some((file) => item.name === `${LIBRARY}${file}/${item.base}`))
+      continue;
+    refuse(
+      `\`${item.base}\` is declared but not defined, and there is no JavaScript host to supply it`,
+    );
+  }
+  if (
+    name !== "user" &&
+    functions.some((item) => /^~lib\/rt\/.*\/__(alloc|new)$/.test(item.name))
+  ) {
+    refuse("the kernel has no heap, so `new`, arrays and building strings are not available in it");
+  }
+  const table =
+    module.getNumTables() > 0 ? binaryen.getTableInfo(module.getTableByIndex(0)) : undefined;
+  return {
+    imports: imports.map((item) => item.base ?? ""),
+    tableSize: table?.initial ?? 0,
+    layout,
+  };
+}
+
+function keepOnlyEntryPoints(module: binaryen.Module, refuse: (problem: string) => never): void {
+  const exports = times(module.getNumExports(), (index) =>
+    binaryen.getExportInfo(module.getExportByIndex(index)),
+  );
+  const main = exports.find(
+    ({ name, kind }) => name === "main" && kind === binaryen.ExternalFunction,
+  );
+  const signature = main && binaryen.getFunctionInfo(module.getFunction(main.value));
+  if (signature?.params !== binaryen.none || signature.results !== binaryen.none) {
+    refuse("a program must have `export function main(): void`");
+  }
+  for (const { name, kind } of exports) {
+    if (name !== "main" && kind !== binaryen.ExternalMemory) module.removeExport(name);
+  }
+  module.addFunctionExport(`${LIBRARY}user/runtime/__runBody`, "runBody");
+}
+
+function describeLayout(module: binaryen.Module, program: Program): ModuleLayout {
+  const layout: ModuleLayout = { constants: {}, classes: {} };
+  for (const { name, mutable, init, type } of globalsOf(module)) {
+    if (mutable || !init || type !== binaryen.i32 || !name.startsWith(LIBRARY)) continue;
+    const { value } = binaryen.getExpressionInfo(init) as binaryen.ConstInfo;
+    layout.constants[name.slice(LIBRARY.length)] = Number(value);
+  }
+  for (const [name, element] of program.instancesByName) {
+    const { nextMemoryOffset: size, members } = element as Class;
+    if (!name.startsWith(LIBRARY) || !size || !members) continue;
+    const fields: Record<string, [number, number]> = {};
+    for (const [field, member] of members) {
+      const property = (member as PropertyPrototype).instance;
+      if (property?.isField) fields[field] = [property.memoryOffset, property.type.byteSize];
+    }
+    layout.classes[name.slice(LIBRARY.length)] = { size, fields };
+  }
+  return layout;
+}

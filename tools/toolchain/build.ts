@@ -1,0 +1,170 @@
+// From a program to a bootable kernel. Kernel, program and their link are cached apart.
+import fs from "node:fs";
+import path from "node:path";
+import { bundle } from "../../bin/load.js";
+import { cached, hash, hashPackageFiles, lookUp, store } from "../support/cache.js";
+import { ToolError, run } from "../support/children.js";
+import { CompileError, UserError, withFile } from "../support/errors.js";
+import { NEEDS, binutil, ensure } from "../support/needs.js";
+import { display, inCache, inPackage, which } from "../support/paths.js";
+import { note } from "../support/progress.js";
+import type { Job, JobResult, ModuleFacts, ModuleName } from "./modules.js";
+import {
+  type NativeOptions,
+  TOOL_TIME_LIMIT_MS,
+  compileKernel,
+  compileProgram,
+  link,
+} from "./native.js";
+
+const MAX_SOURCE_BYTES = 4 * 1024 * 1024;
+
+export interface BuildOptions {
+  /** A file, or an exercise folder, whose driver replaces kernel/io/ce.ts. */
+  driver?: string;
+  /** No optimisation, so that a debugger can step. */
+  debug?: boolean;
+  /** A kernel that reports its events for a trace. */
+  trace?: boolean;
+  /** A kernel that lets the program time arrivals, for marking. */
+  examiner?: boolean;
+  /** Fail on any warning in our own C. */
+  strict?: boolean;
+}
+
+export interface Build {
+  /** The Multiboot file to boot. */
+  kernel: string;
+  /** The same as a 64-bit ELF with debug information. */
+  symbols: string;
+  /** A JSON file that describes the kernel's data structures. */
+  layout: string;
+  /** The program's own files. */
+  sources: string[];
+  /** Whether the program ever calls `readLine`. */
+  readsInput: boolean;
+}
+
+type Facts = Partial<Record<ModuleName, ModuleFacts>>;
+
+/** Changes whenever the same sources could compile to something else. */
+function toolchainKey(options: NativeOptions): string {
+  const gcc = fs.statSync(which(binutil("gcc")) ?? inPackage());
+  const ours = hashPackageFiles(
+    "asconfig.json",
+    "package.json",
+    "boot",
+    "kernel/abi",
+    "tools/compiler",
+    "tools/toolchain",
+  );
+  return hash(ours, inPackage(), `${gcc.size} ${gcc.mtimeMs}`, JSON.stringify(options));
+}
+
+function readSourceFile(file: string): Buffer {
+  if (withFile("read", file, () => fs.statSync(file)).size > MAX_SOURCE_BYTES) {
+    throw new CompileError(`${file} is larger than the 4 MiB that a source file may be`);
+  }
+  return withFile("read", file, () => fs.readFileSync(file));
+}
+
+async function compileToC(job: Job): Promise<Facts> {
+  const script = await bundle("compiler/main.ts");
+  await run(process.execPath, [script, JSON.stringify(job)], { timeout: TOOL_TIME_LIMIT_MS });
+  const result = readResult(job.folder);
+  if ("error" in result) throw new CompileError(result.error, result.sources);
+  return result.facts;
+}
+
+const readResult = (folder: string): JobResult =>
+  JSON.parse(fs.readFileSync(path.join(folder, "result.json"), "utf8")) as JobResult;
+
+/** A tool that fails on the user's source is a compile error too. */
+function blaming(file: string | undefined): (error: unknown) => never {
+  return (error) => {
+    if (!file || !(error instanceof ToolError)) throw error;
+    const cause = error.timedOut
+      ? "compiling it takes too long"
+      : /SSE (register|disabled)/.test(error.output)
+        ? "the kernel cannot use floating point"
+        : error.message;
+    throw new CompileError(`${display(file)}: error: ${cause}`);
+  };
+}
+
+/** The driver's file, given it or its exercise folder. */
+export function driverFile(name: string): string {
+  const isFolder = withFile("read", name, () => fs.statSync(name)).isDirectory();
+  return isFolder ? path.join(name, "ce.ts") : name;
+}
+
+async function buildKernel(options: BuildOptions, native: NativeOptions): Promise<string> {
+  const flags = { TRACE: !!options.trace, EXAMINER: !!options.examiner };
+  const given = options.driver && driverFile(options.driver);
+  const driver = given && path.resolve(given);
+  const sources = hashPackageFiles("kernel/system", "kernel/io");
+  const key = hash(
+    toolchainKey(native),
+    sources,
+    JSON.stringify({ flags, driver }),
+    given ? readSourceFile(given) : "",
+  );
+  return cached("kernels", key, async (folder) => {
+    if (!driver) note("compiling the kernel");
+    await compileToC({ modules: ["io", "system"], folder, driver, flags });
+    await compileKernel(folder, native);
+  }).catch(blaming(driver));
+}
+
+/** A program's key covers every file that it imports, so we remember which those were. */
+async function buildProgram(program: string, native: NativeOptions): Promise<string> {
+  const base = hash(toolchainKey(native), hashPackageFiles("kernel/user"), program);
+  const keyOf = (sources: Record<string, string>): string => hash(base, JSON.stringify(sources));
+  const list = inCache("imports", `${base}.json`);
+  if (fs.existsSync(list)) {
+    const files = (JSON.parse(fs.readFileSync(list, "utf8")) as string[]).filter((file) =>
+      fs.existsSync(file),
+    );
+    const folder = lookUp(
+      "programs",
+      keyOf(Object.fromEntries(files.map((file) => [file, hash(fs.readFileSync(file))]))),
+    );
+    if (folder) return folder;
+  }
+  return store("programs", async (folder) => {
+    const { sources = {}, tableSize = 0 } =
+      (await compileToC({ modules: ["user"], folder, program, flags: {} })).user ?? {};
+    await compileProgram(folder, tableSize, native);
+    fs.mkdirSync(path.dirname(list), { recursive: true });
+    fs.writeFileSync(path.join(folder, "imports.json"), JSON.stringify(Object.keys(sources)));
+    fs.renameSync(path.join(folder, "imports.json"), list);
+    return keyOf(sources);
+  }).catch(blaming(program));
+}
+
+/** Compiles a program and links it with the kernel. */
+export async function build(program: string, options: BuildOptions = {}): Promise<Build> {
+  readSourceFile(program);
+  if (!program.endsWith(".ts"))
+    throw new UserError(`${program} is not a program: its name must end in .ts`);
+  await ensure(NEEDS.compiler);
+  const native = { debug: !!options.debug, strict: !!options.strict };
+  const steps = [
+    buildKernel(options, native),
+    buildProgram(path.resolve(program), native),
+  ] as const;
+  // Even after an error, let the other half reach the cache.
+  await Promise.allSettled(steps);
+  const [kernel, user] = await Promise.all(steps);
+  const linked = await cached("images", hash(kernel, user), (folder) =>
+    link([path.join(kernel, "kernel.o"), path.join(user, "program.o")], folder),
+  );
+  const facts = (readResult(user) as { facts: Facts }).facts.user;
+  return {
+    kernel: path.join(linked, "kernel.elf"),
+    symbols: path.join(linked, "symbols.elf"),
+    layout: path.join(kernel, "result.json"),
+    sources: Object.keys(facts?.sources ?? {}),
+    readsInput: facts?.imports.includes("read") ?? false,
+  };
+}
