@@ -1,0 +1,13 @@
+// Sends every message back to where it came from, until one says "bye".
+//
+//   nucleo lab examples/ping.ts examples/echo.ts
+import { receiveMessage, sendMessage } from "nucleo";
+
+export function main(): void {
+  let echoed = 0;
+  for (let message = receiveMessage(); message.text() != "bye"; message = receiveMessage()) {
+    sendMessage(message.src, message.payload);
+    echoed++;
+  }
+  console.log(`echoed ${echoed} messages`);
+}

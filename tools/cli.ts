@@ -1,0 +1,146 @@
+// The `nucleo` command. Each subcommand is loaded only when it is used.
+import fs from "node:fs";
+import { Command, CommanderError } from "commander";
+import { ExitStatus, MAX_PAYLOAD } from "./abi.js";
+import * as parse from "./commands/arguments.js";
+import { CompileError, UserError } from "./support/errors.js";
+import { inPackage } from "./support/paths.js";
+import { note } from "./support/progress.js";
+
+/** Under `npm run nucleo` and `npm start`, npm stands between us and the user. */
+function seePastNpm(): void {
+  const {
+    npm_lifecycle_event: script,
+    npm_package_json: manifest,
+    INIT_CWD: typedIn,
+  } = process.env;
+  if (manifest !== inPackage("package.json") || (script !== "nucleo" && script !== "start")) return;
+  // It moves to the package's folder, and it does not tell us when it is killed.
+  if (script === "nucleo" && typedIn) process.chdir(typedIn);
+  const npm = process.ppid;
+  setInterval(() => process.ppid !== npm && process.kill(process.pid, "SIGTERM"), 200).unref();
+}
+
+const words = process.argv.slice(2);
+const separator = words.includes("--") ? words.indexOf("--") : words.length;
+const qemuArgs = words.slice(separator + 1);
+const { version } = JSON.parse(fs.readFileSync(inPackage("package.json"), "utf8")) as {
+  version: string;
+};
+
+const nucleo = new Command("nucleo")
+  .description("An x86-64 kernel in TypeScript, for learning DMA and interrupts.")
+  .version(version)
+  .showHelpAfterError("(add --help for the usage)")
+  .exitOverride();
+
+let status = 0;
+const exitWith = async (result: Promise<number> | number): Promise<void> =>
+  void (status = await result);
+
+function withMachineOptions(command: Command): Command {
+  return command
+    .option("--memory <MiB>", "RAM (default: 128)", parse.integer(8, 1 << 20))
+    .option("--icount", "make one guest instruction one tick of cycles()")
+    .option("--pcap <file>", "capture the network's frames")
+    .option(
+      "--driver <path>",
+      "use this ce driver, or this exercise's, instead of the shipped one",
+    );
+}
+
+function withRunOptions(command: Command): Command {
+  return withMachineOptions(
+    command
+      .usage("[options] <program.ts> [-- QEMU arguments]")
+      .argument("<program.ts>", "an AssemblyScript file that exports main")
+      .option(
+        "--address <address>",
+        "this computer's address, decimal or 0x (default: 1)",
+        parse.address,
+      )
+      .option("--messages <file>", "deliver these messages, in order: JSON Lines or a capture")
+      .option(
+        "--flood <bytes>",
+        "keep the ring full of messages of this size",
+        parse.integer(4, MAX_PAYLOAD),
+      )
+      .option("--nic <card>", "ce, e1000 or none (default: ce)", parse.nic)
+      .option("--display", "show the machine's screen and take its keyboard"),
+  );
+}
+
+const TIMEOUT = [
+  "--timeout <seconds>",
+  "stop with status 124 this long after boot",
+  parse.seconds,
+] as const;
+
+withRunOptions(nucleo.command("run").description("build a program and boot it; Ctrl-C quits"))
+  .option(...TIMEOUT)
+  .action(async (program, options) =>
+    exitWith((await import("./commands/run.js")).run(program, { ...options, qemuArgs })),
+  );
+
+withRunOptions(nucleo.command("debug").description("boot a program, stopped, with gdb attached"))
+  .option("--script <file>", "run these gdb commands and exit")
+  .option("--input <file>", "type this text on the serial port, since gdb has the keyboard")
+  .action(async (program, options) =>
+    exitWith((await import("./commands/debug.js")).debug(program, { ...options, qemuArgs })),
+  );
+
+withMachineOptions(
+  nucleo.command("lab").description("boot one machine for each program, on a private LAN"),
+)
+  .argument("<programs...>", "their machines get addresses 1, 2, ...")
+  .option("--nic <cards>", "ce or e1000, or a list with one for each machine", parse.nics)
+  .option("--loss <chance>", "lose frames: 0.2 or 20%", parse.probability)
+  .option("--delay <ms>", "delay frames: 20, or a range such as 10-50", parse.milliseconds)
+  .option("--seed <number>", "the seed of loss and delay (default: 1)", parse.integer(0, 2 ** 32))
+  .option(...TIMEOUT)
+  .action(async (programs, options) =>
+    exitWith((await import("./commands/lab.js")).lab(programs, { ...options, qemuArgs })),
+  );
+
+nucleo
+  .command("qemu")
+  .description("run the QEMU that has the ce card, with your own arguments")
+  .usage("-- <QEMU arguments>")
+  .action(async () => exitWith((await import("./commands/qemu.js")).qemu(qemuArgs)));
+
+nucleo
+  .command("setup")
+  .description("install and build what is missing")
+  .option(
+    "--qemu-source <path>",
+    "build QEMU from this folder or tarball from now on; `debian` goes back",
+  )
+  .option("--no-qemu", "only what compiling needs")
+  .option("--tests", "also what the project's own tests need")
+  .action(async (options) => exitWith((await import("./commands/setup.js")).setup(options)));
+
+nucleo
+  .command("doctor")
+  .description("say what is missing and how to mend it")
+  .action(async () => exitWith((await import("./commands/setup.js")).doctor()));
+
+nucleo.hook("preAction", (_, command) => {
+  if (qemuArgs.length > 0 && !["run", "lab", "debug", "qemu"].includes(command.name())) {
+    throw new UserError(`nucleo ${command.name()} takes no arguments after --`);
+  }
+});
+
+try {
+  seePastNpm();
+  await nucleo.parseAsync(words.slice(0, separator), { from: "user" });
+} catch (error) {
+  status = error instanceof CommanderError && error.exitCode === 0 ? 0 : ExitStatus.BadUsage;
+  if (error instanceof CompileError) console.error(error.message);
+  else if (error instanceof UserError) note(error.message);
+  else if (!(error instanceof CommanderError)) throw error;
+}
+// Standard input may still be open, so the process is ended by hand, once its output has left.
+for (const stream of [process.stdout, process.stderr]) {
+  await new Promise((resolve) => stream.on("error", resolve).write("", resolve));
+}
+process.exit(status);

@@ -1,0 +1,58 @@
+// nucleo debug
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import fs from "node:fs";
+import path from "node:path";
+import { ExitStatus } from "../abi.js";
+import { tether } from "../support/children.js";
+import { withFile } from "../support/errors.js";
+import { GDB, NEEDS, ensure } from "../support/needs.js";
+import { inPackage, temporaryFolder } from "../support/paths.js";
+import { type RunOptions, plan, start } from "./run.js";
+
+export interface DebugOptions extends RunOptions {
+  script?: string;
+  input?: string;
+}
+
+export async function debug(
+  program: string,
+  { script, input, ...options }: DebugOptions,
+): Promise<number> {
+  const read = (file: string): Buffer => withFile("read", file, () => fs.readFileSync(file));
+  const typed = input === undefined ? "" : read(input);
+  if (script !== undefined) read(script);
+  await ensure(NEEDS.debug);
+
+  const socket = path.join(temporaryFolder(), "gdb");
+  const stub = [
+    "-S",
+    "-chardev",
+    `socket,id=gdb,server=on,wait=off,path=${socket.replaceAll(",", ",,")}`,
+    "-gdb",
+    "chardev:gdb",
+  ];
+  const planned = await plan(program, {
+    ...options,
+    debug: true,
+    qemuArgs: [...stub, ...(options.qemuArgs ?? [])],
+  });
+  const { machine, done } = start(planned);
+  // QEMU answers its first command only when it is listening.
+  const listening = await machine.monitor.execute("query-status").catch(() => undefined);
+  if (!listening) return done.then(() => ExitStatus.BadUsage);
+  machine.type(typed);
+
+  const { symbols, layout } = planned.setup.build;
+  const args = ["-q", "-se", symbols, "-x", inPackage("tools/debug/nucleo.py")];
+  const gdb = spawn(GDB, script === undefined ? args : [...args, "-batch", "-x", script], {
+    stdio: "inherit",
+    env: { ...process.env, NUCLEO_SOCKET: socket, NUCLEO_LAYOUT: layout },
+  });
+  tether(gdb);
+  // Ctrl-C is for gdb, which pauses the machine.
+  process.on("SIGINT", () => {});
+  const [code] = (await once(gdb, "exit")) as [number | null];
+  await Promise.all([machine.stop(), done]);
+  return code ?? ExitStatus.Failure;
+}

@@ -1,0 +1,32 @@
+// `--display`: QEMU serves the screen over VNC on a private socket, and a viewer shows it.
+import { spawn } from "node:child_process";
+import path from "node:path";
+import type { Machine } from "../harness/machine.js";
+import { tether } from "../support/children.js";
+import { NEEDS, ensure } from "../support/needs.js";
+import { temporaryFolder } from "../support/paths.js";
+import { note } from "../support/progress.js";
+
+export interface Display {
+  qemuArgs: string[];
+  open(machine: Machine): void;
+}
+
+export async function prepareDisplay(): Promise<Display> {
+  const hasDesktop = !!process.env.DISPLAY;
+  if (hasDesktop) await ensure(NEEDS.display);
+  const socket = path.join(temporaryFolder(), "screen");
+  return {
+    qemuArgs: ["-vnc", `unix:${socket.replaceAll(",", ",,")}`],
+    open(machine) {
+      if (!hasDesktop)
+        return note(`there is no desktop here; the screen is served by VNC at ${socket}`);
+      // QEMU answers its first command only when it is listening.
+      machine.monitor.execute("query-status").then(
+        () =>
+          tether(spawn("xtigervncviewer", ["-AlertOnFatalError=0", socket], { stdio: "ignore" })),
+        () => {},
+      );
+    },
+  };
+}

@@ -1,0 +1,79 @@
+// nucleo setup and nucleo doctor
+import { builtQemu, ceQemu } from "../qemu/build.js";
+import { chooseSource, chosenSource, describeSource } from "../qemu/source.js";
+import { NEEDS, type Need, ensure, howToInstall, missing } from "../support/needs.js";
+import { inCache, which } from "../support/paths.js";
+import { note } from "../support/progress.js";
+
+export interface SetupOptions {
+  qemu: boolean;
+  qemuSource?: string;
+  tests?: boolean;
+}
+
+export async function setup(options: SetupOptions): Promise<number> {
+  const source =
+    options.qemuSource === undefined ? chosenSource() : describeSource(options.qemuSource);
+  const mustBuild = options.qemu && !builtQemu(source);
+  // All at once, so that the user is asked once.
+  await ensure([
+    ...NEEDS.compiler,
+    ...(options.qemu ? NEEDS.stockQemu : []),
+    ...(mustBuild
+      ? [...NEEDS.qemuBuild, ...(source.path || !which("apt-get") ? [] : NEEDS.qemuSource)]
+      : []),
+    ...(options.tests ? [...NEEDS.debug, ...NEEDS.image, ...NEEDS.tests] : []),
+  ]);
+  if (options.qemu) await ceQemu(source);
+  if (options.qemuSource !== undefined) chooseSource(source);
+  note("ready");
+  return 0;
+}
+
+function report(good: boolean, subject: string, remedy: string): boolean {
+  console.log(good ? `ok       ${subject}` : `missing  ${subject}\n         ${remedy}`);
+  return good;
+}
+
+function check(subject: string, needs: Need[]): boolean {
+  const absent = missing(needs);
+  const names = [...new Set(absent.map((need) => need.what))].join(", ");
+  return report(
+    absent.length === 0,
+    names ? `${subject}: ${names}` : subject,
+    howToInstall(absent),
+  );
+}
+
+/** Changes nothing. Exits 1 if `nucleo run` would have something to install or build. */
+export function doctor(): number {
+  const source = chosenSource();
+  const built = !!builtQemu(source);
+  const canFetch = source.path !== undefined || !!which("apt-get");
+  console.log("To run programs:");
+  const ready = [
+    report(
+      parseInt(process.versions.node) >= 20,
+      "Node.js 20 or later",
+      "install it from nodejs.org",
+    ),
+    check("a C compiler and binutils for x86-64 ELF", NEEDS.compiler),
+    check("QEMU's firmware, and --nic e1000", NEEDS.stockQemu),
+    built || check("the tools that build QEMU", NEEDS.qemuBuild),
+    report(
+      built,
+      `QEMU with the ce card, from ${source.path ?? "Debian's source package"}`,
+      canFetch
+        ? "nucleo setup"
+        : "download QEMU 7.2 or 10.0, then: nucleo setup --qemu-source FOLDER_OR_TARBALL",
+    ),
+  ].every(Boolean);
+  console.log("\nFor the rest, each installed when first needed:");
+  check("nucleo debug", NEEDS.debug);
+  check("nucleo image", NEEDS.image);
+  check("nucleo run --display", NEEDS.display);
+  check("nucleo bench", NEEDS.bench);
+  check("npm test", NEEDS.tests);
+  console.log(`\nThe cache is ${inCache()}; it is safe to delete.`);
+  return ready ? 0 : 1;
+}

@@ -1,0 +1,50 @@
+// What joins machines to the terminal: signals, typed input and their logs.
+import os from "node:os";
+import type { Machine } from "../harness/machine.js";
+
+const CTRL_C = 3;
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+export const statusOfSignal = (signal: NodeJS.Signals): number =>
+  128 + os.constants.signals[signal];
+
+/**
+ * Waits for machines to end, stopping them in good order on a signal or when nobody reads our
+ * output any more. Returns the status to exit with if that is why they ended.
+ */
+export async function supervise(machines: Machine[]): Promise<number | undefined> {
+  let status: number | undefined;
+  const stop = (signal: NodeJS.Signals): void => {
+    status ??= statusOfSignal(signal);
+    for (const machine of machines) void machine.stop();
+  };
+  const onClosedOutput = (): void => stop("SIGPIPE");
+  for (const signal of SIGNALS) process.on(signal, stop);
+  process.stdout.on("error", onClosedOutput);
+  await Promise.all(machines.map((machine) => machine.exited));
+  for (const signal of SIGNALS) process.off(signal, stop);
+  if (status === undefined) process.stdout.off("error", onClosedOutput);
+  return status;
+}
+
+export function showLog(machine: Machine, prefix = ""): void {
+  machine.on("log", (line) => process.stderr.write(`${prefix}${line}\n`));
+}
+
+/** Gives our standard input to a machine until it ends. The guest echoes, so the terminal must not. */
+export function connectInput(machine: Machine): void {
+  const { stdin } = process;
+  let lineIsOpen = false;
+  const onData = (data: Buffer): void => {
+    if (stdin.isTTY && data.includes(CTRL_C)) process.kill(process.pid, "SIGINT");
+    lineIsOpen = !/[\r\n]/.test(String.fromCharCode(data.at(-1) ?? 0));
+    machine.type(data);
+  };
+  const onEnd = (): void => machine.type(lineIsOpen ? "\n" : "");
+  if (stdin.isTTY) stdin.setRawMode(true);
+  stdin.on("data", onData).on("end", onEnd).resume();
+  void machine.exited.then(() => {
+    stdin.off("data", onData).off("end", onEnd).pause();
+    if (stdin.isTTY) stdin.setRawMode(false);
+  });
+}

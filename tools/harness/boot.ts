@@ -1,0 +1,117 @@
+// From a program and a few options to a running machine.
+import fs from "node:fs";
+import { BROADCAST, MAX_PAYLOAD } from "../abi.js";
+import { macOf } from "../net/frames.js";
+import { ceQemu, stockQemu } from "../qemu/build.js";
+import { UserError } from "../support/errors.js";
+import { type Build, type BuildOptions, build } from "../toolchain/build.js";
+import { Machine, type MachineSetup, NETDEV } from "./machine.js";
+
+export type Nic = "ce" | "e1000" | "none";
+
+export interface BootOptions extends BuildOptions {
+  /** This computer's address; 1 unless given. */
+  address?: number;
+  /** The network card; ce unless given. */
+  nic?: Nic;
+  /** False lets the ce card drop what arrives at a full ring, as in the exam. */
+  lossless?: boolean;
+  /** Keeps the ce card's ring full of messages with this many bytes. */
+  flood?: number;
+  /** Further properties of the card, such as `{ addr: 9 }` for its PCI slot. */
+  card?: Record<string, string | number>;
+  /** RAM in MiB; 128 unless given. */
+  memory?: number;
+  /** One guest instruction is one tick of `cycles()`. */
+  icount?: boolean;
+  /** Seconds until the machine is stopped with status 124. */
+  timeout?: number;
+  /** Whether output is drawn on the screen too. */
+  screen?: boolean;
+  /** Words for the kernel's command line. */
+  kernelArgs?: string[];
+  /** Arguments for QEMU. They come after ours, so they override them; the card comes last. */
+  qemuArgs?: string[];
+  /** False keeps no output, log or messages for `expect` and `exited`: use the events. */
+  record?: boolean;
+}
+
+export function checkOptions({ address = 1, nic = "ce", flood, trace, driver }: BootOptions): void {
+  if (!Number.isInteger(address) || address < 0 || address >= BROADCAST) {
+    throw new UserError("a computer's address is from 0 to 0xfffffffe; 0xffffffff is broadcast");
+  }
+  if (flood !== undefined && !(Number.isInteger(flood) && flood >= 4 && flood <= MAX_PAYLOAD)) {
+    throw new UserError(`--flood takes from 4 to ${MAX_PAYLOAD} bytes`);
+  }
+  const ceOnly = Object.entries({ flood, trace, driver }).find(([, value]) => value)?.[0];
+  if (ceOnly && nic !== "ce")
+    throw new UserError(`--${ceOnly} needs the ce card, not --nic ${nic}`);
+}
+
+function hasKvm(): boolean {
+  try {
+    fs.accessSync("/dev/kvm", fs.constants.R_OK | fs.constants.W_OK);
+    return process.arch === "x64";
+  } catch {
+    return false;
+  }
+}
+
+function acceleration({ icount, debug, qemuArgs = [] }: BootOptions): string[] {
+  if (icount) return ["-icount", "shift=0"];
+  const chosen = qemuArgs.some((word) => /^--?(accel|enable-kvm|icount)$|\baccel=/.test(word));
+  return chosen || debug || !hasKvm() ? [] : ["-accel", "kvm", "-accel", "tcg"];
+}
+
+export function cardArguments(options: BootOptions): string[] {
+  const { nic = "ce", address = 1, lossless = true, flood = 0 } = options;
+  if (nic === "none") return [];
+  const own =
+    nic === "ce"
+      ? { address, flood, lossless: lossless ? "on" : "off" }
+      : { mac: macOf(address), romfile: "" };
+  const properties = Object.entries({ id: "card", netdev: NETDEV, ...own, ...options.card });
+  // In a QEMU option, a comma is written twice.
+  return [
+    "-device",
+    [nic, ...properties.map(([name, value]) => `${name}=${value}`.replaceAll(",", ",,"))].join(","),
+  ];
+}
+
+/** Builds whatever is missing, and starts nothing. */
+export async function prepare(
+  program: string | Build,
+  options: BootOptions = {},
+): Promise<MachineSetup & { build: Build }> {
+  checkOptions(options);
+  const { nic = "ce", address = 1, memory = 128, timeout, record } = options;
+  const built = typeof program === "string" ? await build(program, options) : program;
+  const qemu = await (nic === "ce" ? ceQemu() : stockQemu());
+  const kernelArgs = [
+    "harness=1",
+    `screen=${options.screen ? 1 : 0}`,
+    ...(options.kernelArgs ?? []),
+  ];
+  const args = [
+    ...["-m", String(memory), "-kernel", built.kernel, "-append", kernelArgs.join(" ")],
+    ...(nic === "ce" ? ["-d", options.trace ? "guest_errors,trace:ce_*" : "guest_errors"] : []),
+    ...acceleration(options),
+    ...(options.qemuArgs ?? []),
+    ...cardArguments(options),
+  ];
+  return {
+    qemu,
+    args,
+    address,
+    symbols: built.symbols,
+    paced: nic === "e1000",
+    timeout,
+    record,
+    build: built,
+  };
+}
+
+/** Builds a program, unless it is a `Build` already, and boots it. */
+export async function boot(program: string | Build, options: BootOptions = {}): Promise<Machine> {
+  return new Machine(await prepare(program, options));
+}

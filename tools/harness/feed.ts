@@ -1,0 +1,53 @@
+import type { Readable } from "node:stream";
+
+/** Things that a machine produces, for one reader to wait for in order. */
+export class Feed<T> {
+  readonly items: T[] = [];
+  private position = 0;
+  private ended = false;
+  private wakers: (() => void)[] = [];
+
+  push(item: T): void {
+    this.items.push(item);
+    this.wake();
+  }
+
+  end(): void {
+    this.ended = true;
+    this.wake();
+  }
+
+  /** The next item that passes the test, skipping the rest; undefined if the feed ends first. */
+  async next(test: (item: T) => boolean = () => true): Promise<T | undefined> {
+    for (;;) {
+      while (this.position < this.items.length) {
+        const item = this.items[this.position++] as T;
+        if (test(item)) return item;
+      }
+      if (this.ended) return undefined;
+      await new Promise<void>((resolve) => this.wakers.push(resolve));
+    }
+  }
+
+  private wake(): void {
+    this.wakers.splice(0).forEach((resolve) => resolve());
+  }
+}
+
+/** Calls back with each line of a stream, the last one even if it has no end. */
+export function eachLine(
+  stream: Readable,
+  onLine: (line: string) => void,
+  filter = (text: string): string => text,
+): void {
+  const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+  let rest = "";
+  stream.on("data", (data: Buffer) => {
+    const lines = filter(decoder.decode(data, { stream: true })).split("\n");
+    lines[0] = rest + lines[0];
+    rest = lines.pop() ?? "";
+    for (const line of lines) onLine(line.replace(/\r$/, ""));
+  });
+  // QEMU's exit resets a socket that it had not finished reading; that is an end like any other.
+  stream.on("error", () => {}).on("close", () => rest && onLine(rest));
+}

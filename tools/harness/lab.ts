@@ -1,0 +1,49 @@
+import { Lan, type Weather } from "../net/lan.js";
+import { UserError } from "../support/errors.js";
+import { type BootOptions, type Nic, prepare } from "./boot.js";
+import { Machine } from "./machine.js";
+
+export const MAX_MACHINES = 64;
+
+export interface LabOptions extends Omit<BootOptions, "address" | "nic">, Weather {
+  /** One kind of card for all, or one for each machine. */
+  nic?: Nic | Nic[];
+  /** Called for each frame that a machine loses by leaving too much unread. */
+  onOverflow?: (address: number) => void;
+}
+
+export interface Lab {
+  /** In the order of the programs; their addresses are 1, 2, ... */
+  machines: Machine[];
+  /** Those whose programs call `readLine`. */
+  readers: Machine[];
+  lan: Lan;
+}
+
+/** Boots one machine for each program, all on one private LAN. */
+export async function bootLab(programs: string[], options: LabOptions = {}): Promise<Lab> {
+  if (programs.length > MAX_MACHINES)
+    throw new UserError(`a lab has at most ${MAX_MACHINES} machines`);
+  const nics = [options.nic ?? "ce"].flat();
+  if (nics.length !== 1 && nics.length !== programs.length) {
+    throw new UserError(
+      `--nic names ${nics.length} cards for ${programs.length} machines: name one, or one for each`,
+    );
+  }
+  const setups = [];
+  for (const [index, program] of programs.entries()) {
+    setups.push(
+      await prepare(program, { ...options, address: index + 1, nic: nics[index % nics.length] }),
+    );
+  }
+  // All are plugged in before any frame can be read, and a frame waits until its card has room:
+  // so it does not matter who boots first.
+  const lan = new Lan(options, options.onOverflow);
+  const machines = setups.map((setup) => new Machine(setup));
+  for (const machine of machines) {
+    lan.plug(machine.address, machine.cable);
+    machine.on("frame", (frame) => lan.carry(machine.address, frame));
+  }
+  const reads = setups.map((setup) => setup.build.readsInput);
+  return { machines, readers: machines.filter((_, index) => reads[index]), lan };
+}

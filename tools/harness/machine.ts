@@ -1,0 +1,298 @@
+// One running QEMU. Every channel to it is a socket pair made before it starts, so there are no
+// ports or files to clash over, and nothing sent early is lost.
+import { type ChildProcess, spawn } from "node:child_process";
+import { EventEmitter } from "node:events";
+import type { Duplex, Readable } from "node:stream";
+import { ExitStatus, FRAME_CREDIT, LOG_PORT } from "../abi.js";
+import { Cable } from "../net/cable.js";
+import { type Message, decodeFrame, encodeFrame } from "../net/frames.js";
+import { tether } from "../support/children.js";
+import { BacktraceTranslator } from "./backtrace.js";
+import { Feed, eachLine } from "./feed.js";
+import { Monitor } from "./monitor.js";
+
+enum Channel {
+  Serial = 3,
+  Log,
+  Network,
+  Monitor,
+}
+
+/** The id of the back end that the network card must be given. */
+export const NETDEV = "lan";
+const WIRING = [
+  ...["-nodefaults", "-no-reboot", "-display", "none", "-vga", "std"],
+  ...["-chardev", `socket,id=serial,fd=${Channel.Serial}`, "-serial", "chardev:serial"],
+  ...[
+    "-chardev",
+    `socket,id=log,fd=${Channel.Log}`,
+    "-device",
+    `isa-debugcon,iobase=${LOG_PORT},chardev=log`,
+  ],
+  ...["-chardev", `socket,id=monitor,fd=${Channel.Monitor}`, "-mon", "monitor,mode=control"],
+  ...["-netdev", `socket,id=${NETDEV},fd=${Channel.Network}`],
+];
+
+const HALTED = /^\[nucleo\] halted with status (\d+);/;
+/** The firmware probing for devices, and the like. */
+const QEMU_CHATTER =
+  /^Invalid (read|write|access)|warning: netdev lan has no peer|terminating on signal/;
+const CARD_EVENT = /^ce_\w+ /;
+/** How long a machine gets to report a time-out, or to quit, before it is killed. */
+const GRACE_MS = 5000;
+const STOPPED = -1;
+
+export interface MachineSetup {
+  qemu: string;
+  args: string[];
+  address: number;
+  /** The ELF in which to look backtraces up. */
+  symbols?: string;
+  /** Send a frame only when the guest has asked for one. */
+  paced?: boolean;
+  /** The guest is an image, whose log is on the serial port. */
+  logOnSerial?: boolean;
+  timeout?: number;
+  record?: boolean;
+}
+
+export interface Outcome {
+  /** As `nucleo run` would exit; -1 after `stop`. */
+  status: number;
+  /** The program's output, a line an entry. */
+  output: string[];
+  /** The kernel's log, with the card's explanations and QEMU's own complaints. */
+  log: string[];
+  /** The messages that the machine sent. */
+  sent: Message[];
+}
+
+export interface Outgoing {
+  /** 0 unless given. */
+  src?: number;
+  /** The machine's own address unless given. */
+  dst?: number;
+  payload: string | Uint8Array;
+}
+
+interface Events {
+  /** The program's output, as it comes. */
+  data: [Buffer];
+  line: [string];
+  log: [string];
+  /** A frame that the machine sent. */
+  frame: [Buffer];
+  /** A line of the card's trace. */
+  trace: [string];
+}
+
+export class Machine extends EventEmitter<Events> {
+  readonly address: number;
+  readonly cable: Cable;
+  readonly monitor: Monitor;
+  /** Resolves once QEMU has ended and all that it wrote has been read. */
+  readonly exited: Promise<Outcome>;
+
+  private readonly qemu: ChildProcess;
+  private readonly serial: Duplex;
+  private readonly output = new Feed<string>();
+  private readonly log = new Feed<string>();
+  private readonly sent = new Feed<Message>();
+  private readonly timers: NodeJS.Timeout[] = [];
+  private status: number | undefined;
+  private kernelSpoke = false;
+  private framesSeen = 0;
+
+  constructor(private readonly setup: MachineSetup) {
+    super();
+    this.address = setup.address;
+    // In its own process group, so that Ctrl-C reaches us and we stop it in good order.
+    this.qemu = spawn(setup.qemu, [...WIRING, ...setup.args], {
+      stdio: ["ignore", "pipe", "pipe", "pipe", "pipe", "pipe", "pipe"],
+      detached: true,
+    });
+    tether(this.qemu);
+    const channel = (index: number): Duplex => (this.qemu.stdio as unknown[])[index] as Duplex;
+    this.serial = channel(Channel.Serial);
+    this.monitor = new Monitor(channel(Channel.Monitor));
+    this.cable = new Cable(
+      channel(Channel.Network),
+      (frame) => this.onFrame(frame),
+      setup.paced ? 0 : Infinity,
+    );
+
+    const kernelLog = new BacktraceTranslator(setup.symbols, (line) => this.onKernelLog(line));
+    this.serial.on("data", (data: Buffer) => this.emit("data", data));
+    eachLine(this.serial, (line) =>
+      setup.logOnSerial && /\[(nucleo|io)\] /.test(line)
+        ? kernelLog.push(line)
+        : this.onOutput(line),
+    );
+    eachLine(
+      channel(Channel.Log),
+      (line) => kernelLog.push(line),
+      (text) => this.takeCredits(text),
+    );
+    for (const stream of [this.qemu.stdout, this.qemu.stderr])
+      eachLine(stream as Readable, (line) => this.onQemuLog(line));
+    if (setup.timeout !== undefined) this.after(setup.timeout * 1000, () => this.timeOut());
+
+    this.qemu.on("error", (error) => this.onLog(`cannot start QEMU: ${error.message}`));
+    this.exited = new Promise((resolve) =>
+      this.qemu.on("close", (code) => {
+        kernelLog.flush();
+        resolve(this.finish(code));
+      }),
+    );
+  }
+
+  /** QEMU's process id. */
+  get pid(): number | undefined {
+    return this.qemu.pid;
+  }
+
+  /** Sends a message to the machine. Await it when sending many, to keep memory flat. */
+  async send(message: Outgoing | string): Promise<void> {
+    const {
+      src = 0,
+      dst = this.address,
+      payload,
+    } = typeof message === "string" ? ({ payload: message } as Outgoing) : message;
+    this.cable.send(encodeFrame({ src, dst, payload: Buffer.from(payload) }));
+    await this.cable.ready();
+  }
+
+  /** Types on the serial port. */
+  type(text: string | Uint8Array): void {
+    if (this.status === undefined) this.serial.write(text);
+  }
+
+  /** Waits for the next line of output that contains the text or matches the pattern. */
+  expect(pattern: string | RegExp = ""): Promise<string> {
+    return this.find(this.output, pattern, "output");
+  }
+
+  /** As `expect`, for the log. */
+  expectLog(pattern: string | RegExp): Promise<string> {
+    return this.find(this.log, pattern, "log");
+  }
+
+  /** Waits for the next message that the machine sends. */
+  async expectMessage(): Promise<Message> {
+    return (await this.sent.next()) ?? this.fail("sending a message");
+  }
+
+  /** Ends the machine, if it has not ended by itself. */
+  stop(): Promise<Outcome> {
+    this.quit(STOPPED);
+    return this.exited;
+  }
+
+  private async find(feed: Feed<string>, pattern: string | RegExp, name: string): Promise<string> {
+    const matches = (line: string): boolean =>
+      typeof pattern === "string" ? line.includes(pattern) : line.search(pattern) >= 0;
+    return (
+      (await feed.next(matches)) ??
+      this.fail(`its ${name} had ${typeof pattern === "string" ? `"${pattern}"` : pattern}`)
+    );
+  }
+
+  private fail(what: string): never {
+    const last = [...this.output.items.slice(-10), ...this.log.items.slice(-40)].join("\n");
+    throw new Error(
+      `the machine ended with status ${this.status} before ${what}. Its last lines:\n${last}`,
+    );
+  }
+
+  private keep<T>(feed: Feed<T>, item: T): void {
+    if (this.setup.record ?? true) feed.push(item);
+  }
+
+  private onOutput(line: string): void {
+    this.keep(this.output, line);
+    this.emit("line", line);
+  }
+
+  private onFrame(frame: Buffer): void {
+    this.framesSeen++;
+    const message = decodeFrame(frame);
+    if (message) this.keep(this.sent, message);
+    this.emit("frame", frame);
+  }
+
+  private onLog(line: string): void {
+    this.keep(this.log, line);
+    this.emit("log", line);
+  }
+
+  private onKernelLog(line: string): void {
+    this.kernelSpoke = true;
+    const halted = HALTED.exec(line);
+    if (halted) this.quit(Number(halted[1]));
+    else this.onLog(line);
+  }
+
+  private onQemuLog(line: string): void {
+    if (CARD_EVENT.test(line)) this.emit("trace", line);
+    else if (!QEMU_CHATTER.test(line)) this.onLog(line);
+  }
+
+  private takeCredits(text: string): string {
+    const pieces = text.split(String.fromCharCode(FRAME_CREDIT));
+    for (let count = 1; count < pieces.length; count++) this.cable.grant();
+    return pieces.join("");
+  }
+
+  private after(milliseconds: number, action: () => void): void {
+    this.timers.push(setTimeout(action, milliseconds).unref());
+  }
+
+  /** The kernel answers an NMI by logging who waits on what, and halts. */
+  private timeOut(): void {
+    if (this.status !== undefined) return;
+    const giveUp = (): void => {
+      if (this.status === undefined) this.onLog("time-out: the kernel did not report its state");
+      this.quit(ExitStatus.TimeOut);
+    };
+    if (!this.kernelSpoke) return giveUp();
+    this.monitor.execute("inject-nmi").catch(() => {});
+    this.after(GRACE_MS, giveUp);
+  }
+
+  private quit(status: number): void {
+    if (this.status !== undefined) return;
+    this.status = status;
+    this.cable.unplug();
+    void this.drainFrames().finally(() => this.qemu.kill("SIGTERM"));
+    this.after(GRACE_MS, () => this.qemu.kill("SIGKILL"));
+  }
+
+  /** QEMU's e1000 calls a frame sent while it is still in QEMU's queue: wait until none follows. */
+  private async drainFrames(): Promise<void> {
+    const roundTrip = (): Promise<unknown> => this.monitor.execute("query-status").catch(() => {});
+    for (let seen = -1; this.setup.paced && this.status !== STOPPED && seen !== this.framesSeen;) {
+      seen = this.framesSeen;
+      await roundTrip().then(roundTrip).then(roundTrip);
+    }
+  }
+
+  private finish(code: number | null): Outcome {
+    this.timers.forEach(clearTimeout);
+    if (this.status === undefined) {
+      // QEMU exits 0 when the CPU resets, and 1 when it refuses its arguments.
+      const refused = code !== null && code !== 0 && !this.kernelSpoke;
+      this.status = refused ? ExitStatus.BadUsage : ExitStatus.Panic;
+      if (!refused)
+        this.onLog(
+          code === 0 ? "the machine was reset or switched off" : "QEMU ended unexpectedly",
+        );
+    }
+    for (const feed of [this.output, this.log, this.sent]) feed.end();
+    return {
+      status: this.status,
+      output: this.output.items,
+      log: this.log.items,
+      sent: this.sent.items,
+    };
+  }
+}

@@ -1,0 +1,32 @@
+import type { Duplex } from "node:stream";
+import { eachLine } from "./feed.js";
+
+interface Reply {
+  return?: unknown;
+  error?: { desc: string };
+}
+
+/** A client of QEMU's machine protocol, QMP. Replies come in the order of the commands. */
+export class Monitor {
+  private readonly pending: ((reply: Reply) => void)[] = [];
+
+  constructor(private readonly socket: Duplex) {
+    eachLine(socket, (line) => {
+      // A QEMU that is killed may leave half a line.
+      const reply = (line.endsWith("}") ? JSON.parse(line) : {}) as Reply;
+      if ("return" in reply || reply.error) this.pending.shift()?.(reply);
+    });
+    socket.on("close", () =>
+      this.pending.splice(0).forEach((settle) => settle({ error: { desc: "QEMU has exited" } })),
+    );
+    this.execute("qmp_capabilities").catch(() => {});
+  }
+
+  async execute<T = unknown>(command: string, args: object = {}): Promise<T> {
+    if (this.socket.destroyed) throw new Error(`${command}: QEMU has exited`);
+    this.socket.write(`${JSON.stringify({ execute: command, arguments: args })}\n`);
+    const reply = await new Promise<Reply>((resolve) => this.pending.push(resolve));
+    if (reply.error) throw new Error(`${command}: ${reply.error.desc}`);
+    return reply.return as T;
+  }
+}

@@ -1,0 +1,83 @@
+// The host's end of a QEMU socket back end: frames, each after its 4-byte big-endian length.
+import type { Duplex } from "node:stream";
+
+/** With more than this waiting, `ready` makes a sender wait. */
+const COMFORTABLE_BYTES = 256 * 1024;
+
+export class Cable {
+  /** The bytes that were sent but that QEMU has not taken yet. */
+  backlog = 0;
+  private waiting: Buffer[] = [];
+  private writing = false;
+  private connected = true;
+  private onReady: (() => void)[] = [];
+
+  /** `credits` is how many frames may go out before `grant` allows more. */
+  constructor(
+    private readonly socket: Duplex,
+    onFrame: (frame: Buffer) => void,
+    private credits = Infinity,
+  ) {
+    let partial: Buffer = Buffer.alloc(0);
+    socket.on("data", (data: Buffer) => {
+      partial = Buffer.concat([partial, data]);
+      while (partial.length >= 4 && partial.length >= 4 + partial.readUInt32BE()) {
+        const end = 4 + partial.readUInt32BE();
+        onFrame(partial.subarray(4, end));
+        partial = partial.subarray(end);
+      }
+    });
+    socket.on("error", () => {}).on("close", () => this.unplug());
+  }
+
+  get isConnected(): boolean {
+    return this.connected;
+  }
+
+  send(frame: Buffer): void {
+    if (!this.connected) return;
+    const packet = Buffer.allocUnsafe(4 + frame.length);
+    packet.writeUInt32BE(frame.length);
+    frame.copy(packet, 4);
+    this.waiting.push(packet);
+    this.backlog += packet.length;
+    // Frames sent together go in one write, and so arrive together.
+    if (this.waiting.length === 1) queueMicrotask(() => this.write());
+  }
+
+  grant(): void {
+    this.credits++;
+    this.write();
+  }
+
+  /** Resolves when the backlog is small, so that a long feed takes flat memory. */
+  async ready(): Promise<void> {
+    if (this.backlog > COMFORTABLE_BYTES)
+      await new Promise<void>((resolve) => this.onReady.push(resolve));
+  }
+
+  /** Stops sending but goes on reading: writing to a QEMU that has gone would lose its last frames. */
+  unplug(): void {
+    this.connected = false;
+    this.waiting = [];
+    this.taken(this.backlog);
+  }
+
+  private write(): void {
+    if (this.writing || this.credits === 0 || this.waiting.length === 0) return;
+    const batch = this.waiting.splice(0, this.credits);
+    const data = Buffer.concat(batch);
+    this.credits -= batch.length;
+    this.writing = true;
+    this.socket.write(data, () => {
+      this.writing = false;
+      this.taken(Math.min(data.length, this.backlog));
+      this.write();
+    });
+  }
+
+  private taken(bytes: number): void {
+    this.backlog -= bytes;
+    if (this.backlog <= COMFORTABLE_BYTES) this.onReady.splice(0).forEach((resolve) => resolve());
+  }
+}

@@ -1,0 +1,59 @@
+// A private LAN: a switch that forwards each message by the address in its header.
+import { hash } from "../support/cache.js";
+import type { Cable } from "./cable.js";
+import { decodeFrame, isFor } from "./frames.js";
+
+/** What the switch keeps for a machine that is not reading. Beyond it, that machine loses frames. */
+export const MAX_BACKLOG_BYTES = 128 * 1024 * 1024;
+
+export interface Weather {
+  /** The chance, from 0 to 1, that a frame is lost on its way to a machine. */
+  loss?: number;
+  /** The least and the most milliseconds that a frame takes. A range lets frames overtake. */
+  delay?: [number, number];
+  /** With the same seed, the nth frame from one machine to another meets the same fate. */
+  seed?: number;
+}
+
+type Port = Pick<Cable, "send" | "backlog">;
+
+export class Lan {
+  /** Frames lost to `loss`. */
+  lost = 0;
+  private readonly ports = new Map<number, Port>();
+  private readonly framesOnLink = new Map<string, number>();
+
+  constructor(
+    private readonly weather: Weather = {},
+    private readonly onOverflow: (address: number) => void = () => {},
+  ) {}
+
+  plug(address: number, port: Port): void {
+    this.ports.set(address, port);
+  }
+
+  /** Takes a frame that a machine has sent. As on Ethernet, the sender does not hear it. */
+  carry(sender: number, frame: Buffer): void {
+    const message = decodeFrame(frame);
+    for (const [address, port] of this.ports) {
+      if (!message || address === sender || !isFor(address, message)) continue;
+      const deliver = (): void =>
+        port.backlog > MAX_BACKLOG_BYTES ? this.onOverflow(address) : port.send(frame);
+      const delay = this.fate(`${sender}>${address}`);
+      if (delay === "lost") this.lost++;
+      else if (delay > 0) setTimeout(deliver, delay).unref();
+      else deliver();
+    }
+  }
+
+  private fate(link: string): number | "lost" {
+    const { loss = 0, delay: [least, most] = [0, 0], seed = 1 } = this.weather;
+    if (loss === 0 && least === most) return least;
+    const count = this.framesOnLink.get(link) ?? 0;
+    this.framesOnLink.set(link, count + 1);
+    const digits = hash(`${seed} ${link} ${count}`);
+    const random = (start: number): number =>
+      parseInt(digits.slice(start, start + 8), 16) / 2 ** 32;
+    return random(0) < loss ? "lost" : least + random(8) * (most - least);
+  }
+}
