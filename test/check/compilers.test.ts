@@ -1,0 +1,36 @@
+// `npm run check`: asc on the kernel and the examples, and gcc with -Wall -Wextra -Werror on our C.
+import fs from "node:fs";
+import path from "node:path";
+import { expect, test } from "vitest";
+import { build } from "../../tools/harness/index.js";
+import { objectsFolder } from "../../tools/qemu/build.js";
+import { launch } from "../support/command.js";
+
+const examples = fs.readdirSync("examples").filter((name) => name.endsWith(".ts"));
+
+test.each(examples)("examples/%s compiles", async (name) => {
+  expect(fs.existsSync((await build(`examples/${name}`, { strict: true })).kernel)).toBe(true);
+});
+
+test("the kernel compiles with every flag on", async () => {
+  const { kernel } = await build("examples/hello.ts", {
+    strict: true,
+    trace: true,
+    examiner: true,
+  });
+  expect(fs.existsSync(kernel)).toBe(true);
+});
+
+test("the card compiles without a warning", async () => {
+  const cwd = objectsFolder();
+  const commands = JSON.parse(fs.readFileSync(path.join(cwd, "compile_commands.json"), "utf8"));
+  const { command } = commands.find(({ file }: { file: string }) => file.endsWith("hw/net/ce.c"));
+  // QEMU's headers are not ours to check, and its callbacks come with parameters that we do not need.
+  const flags = command.replace(/ -MD .*/, "").replace(/ -(I|iquote )/g, " -isystem ");
+  const strict =
+    "-Wall -Wextra -Werror -Wno-unused-parameter -isystem ../source/hw/net -c -o /dev/null";
+  const result = await launch("sh", ["-c", `${flags} ${strict} "$0"`, path.resolve("qemu/ce.c")], {
+    cwd,
+  });
+  expect(result).toMatchObject({ exitCode: 0, stderr: "" });
+});

@@ -1,0 +1,93 @@
+import { describe, expect, test } from "vitest";
+import { nucleo } from "../support/command.js";
+import { scratchFile } from "../support/guest.js";
+
+const PROGRAM = "test/guests/debuggee.ts";
+
+async function debug(...commands: string[]) {
+  const script = scratchFile("script.gdb", `${commands.join("\n")}\n`);
+  const { exitCode, stdout, stderr } = await nucleo([
+    "debug",
+    PROGRAM,
+    "--messages",
+    "examples/hello.jsonl",
+    "--script",
+    script,
+  ]);
+  expect(exitCode, stdout + stderr).toBe(0);
+  return { stdout, stderr };
+}
+
+test("it breaks on a TypeScript function and on a line, steps, and shows variables", async () => {
+  const { stdout } = await debug(
+    "break double",
+    "break debuggee.ts:16",
+    "continue",
+    "next",
+    "print twice",
+    "bt",
+    "continue",
+    "step",
+    "continue",
+  );
+  expect(stdout).toMatch(
+    /Breakpoint 1, double \(.*value=21\) at .*debuggee.ts:4\n4\t.*const twice.*\n5\t.*return twice;\n\$1 = 42\n/,
+  );
+  expect(stdout).toMatch(/#0 .*double .*debuggee.ts:5\n#1 .*main .*debuggee.ts:15\n/);
+  expect(stdout).toMatch(/Breakpoint 2, main .*debuggee.ts:16\n.*\ndelay .*kernel\/user\/index.ts/);
+  expect(stdout).toContain("about to halt");
+});
+
+test("it breaks in the driver, sees through the system call, and lists the kernel's state", async () => {
+  const { stdout } = await debug(
+    "break returnBufferToCard",
+    "continue",
+    "bt",
+    "processes",
+    "semaphores",
+    "ring",
+    "ring",
+  );
+  expect(stdout).toMatch(
+    /returnBufferToCard .*ce.ts:\d+\n.*receive .*ce.ts[^]*receiveMessage [^]*main .*debuggee.ts:17/,
+  );
+  expect(stdout).toMatch(/ 1 +1023 +running\n +2 +7 +waits on semaphore 0\n/);
+  expect(stdout).toContain("semaphore 0: count 0, waiting: 2");
+  expect(stdout).toMatch(/\(mutex\): count 0\n.*\(messages\): count 3/);
+  expect(stdout).toMatch(
+    /HEAD=4 TAIL=7 toread=0 old_head=4\n +0 .*11 bytes from 7 +toread\n[^]* 4 .*the card's, empty +HEAD/,
+  );
+});
+
+// No wasm can hold these instructions, so gdb writes them over the program's own.
+describe("ring 3 is real: the CPU refuses", () => {
+  test.each([
+    ["port input", "0xec", "general protection fault"],
+    ["port output", "0xee", "general protection fault"],
+    ["turning interrupts off", "0xfa", "general protection fault"],
+    ["reading kernel code", "0x8a, 0x04, 0x25, 0, 0, 0x10, 0", "page fault at 0x100000"],
+    [
+      "writing the driver's memory",
+      "0x88, 0x04, 0x25, 0, 0x10, 0, 0x40",
+      "page fault at 0x40001000",
+    ],
+    ["writing its own code", "0x88, 0x05, 0, 0, 0, 0", "page fault at 0x1"],
+    ["running its stack", "0xff, 0xe4", "page fault at 0x3000"],
+  ])("%s", async (_, bytes, cause) => {
+    const patch = bytes
+      .split(", ")
+      .map((byte, index) => `set *(unsigned char *)($pc + ${index}) = ${byte}`);
+    const { stdout, stderr } = await debug(
+      "break double",
+      "continue",
+      "delete",
+      "print $cs & 3",
+      "set $rdx = 0x3f8",
+      ...patch,
+      "continue",
+    );
+    expect(stdout).toContain("$1 = 3");
+    expect(stdout).toContain("A process is aborted");
+    expect(stderr).toContain(`process 1 aborted: ${cause}`);
+  });
+});

@@ -1,0 +1,164 @@
+import fs from "node:fs";
+import path from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+import { bootLab } from "../../tools/harness/index.js";
+import { HELLO, jsonLines, launch, nucleo, watch } from "../support/command.js";
+import { patterned, range, scratch, scratchFile } from "../support/guest.js";
+
+const example = (name: string) => `examples/${name}.ts`;
+const linesOf = (stdout: string, address: number) =>
+  stdout
+    .split("\n")
+    .filter((line) => line.startsWith(`[${address}] `))
+    .map((line) => line.slice(4));
+
+test.each(["ce", "ce,e1000", "e1000,ce"])(
+  "ping and echo, on %s, with the LAN's delay in the times",
+  async (nics) => {
+    const { exitCode, stdout } = await nucleo([
+      "lab",
+      example("ping"),
+      example("echo"),
+      "--nic",
+      nics,
+      "--delay",
+      "20",
+    ]);
+    expect(exitCode).toBe(0);
+    expect(linesOf(stdout, 1)).toEqual([
+      ...range(5).map((count) =>
+        expect.stringMatching(`^ping ${count + 1}: answer from 2 in \\d{5,} us$`),
+      ),
+      "5 of 5 answered",
+    ]);
+    expect(linesOf(stdout, 2)).toEqual(["echoed 5 messages"]);
+  },
+);
+
+test("stop-and-wait survives loss and reordering", async () => {
+  const { exitCode, stdout, stderr } = await nucleo([
+    "lab",
+    example("transfer"),
+    example("transfer"),
+    "--loss",
+    "25%",
+    "--delay",
+    "0-200",
+    "--seed",
+    "7",
+  ]);
+  const checksum = range(64_000).reduce(
+    (sum, index) => (Math.imul(sum, 31) + ((index * 7) % 251)) >>> 0,
+    0,
+  );
+  expect(exitCode).toBe(0);
+  expect(linesOf(stdout, 1)).toEqual([
+    expect.stringMatching(`^sent 64000 bytes, checksum ${checksum}, with [1-9]\\d* repeats$`),
+  ]);
+  expect(linesOf(stdout, 2)).toEqual([`received 64000 bytes, checksum ${checksum}`]);
+  expect(stderr).toMatch(/the LAN lost [1-9]\d* frames/);
+});
+
+test("eight machines chat, and a line typed before the others have booted reaches them all", async () => {
+  const lab = nucleo(["lab", ...Array(8).fill(example("chat")), "--memory", "32"]);
+  const next = watch(lab.stdout);
+  lab.stdin.write("8: ciao a tutti\n");
+  for (let count = 0; count < 7; count++) await next("<8> ciao a tutti");
+  lab.stdin.end(
+    range(8)
+      .map((index) => `${index + 1}:/quit\n`)
+      .join(""),
+  );
+  const { exitCode, stdout } = await lab;
+  expect(exitCode).toBe(0);
+  for (const index of range(8))
+    expect(linesOf(stdout, index + 1).includes("<8> ciao a tutti")).toBe(index < 7);
+});
+
+test("a machine that dies, or stops reading, stalls nobody; one that is late loses nothing", async () => {
+  const { machines } = await bootLab(Array(4).fill(example("chat")), {
+    qemuArgs: ["-S"],
+    memory: 32,
+  });
+  onTestFinished(async () => void (await Promise.all(machines.map((machine) => machine.stop()))));
+  const [speaker, listener, doomed, late] = machines;
+  for (const machine of [speaker, listener, doomed]) await machine.monitor.execute("cont");
+  await doomed.expect("you are 3");
+  process.kill(doomed.pid!, "SIGKILL");
+  expect((await doomed.exited).status).toBe(3);
+
+  const lines = range(120).map((count) => `${count} ${"x".repeat(3000)}`);
+  speaker.type(`${lines.join("\n")}\n`);
+  for (const line of lines) expect(await listener.expect("<1>")).toBe(`<1> ${line}`);
+  await late.monitor.execute("cont");
+  for (const line of lines) expect(await late.expect("<1>")).toBe(`<1> ${line}`);
+});
+
+test("a lab exits with the status of the first machine that failed", async () => {
+  const { exitCode, stderr } = await nucleo([
+    "lab",
+    "test/guests/deadlock.ts",
+    "test/guests/deadlock.ts",
+  ]);
+  expect([exitCode, stderr]).toEqual([1, expect.stringContaining("[2] [nucleo] deadlock")]);
+});
+
+test("--pcap is read by tshark with our dissector, and --messages takes it back in any format", async () => {
+  const capture = path.join(scratch(), "capture.pcap");
+  const messages = jsonLines(
+    { src: "0xaabbccdd", text: "caffè" },
+    { src: 5, hex: patterned(4084).toString("hex") },
+    { src: 5, text: "bye" },
+  );
+  expect(
+    (
+      await nucleo([
+        "run",
+        example("echo"),
+        "--messages",
+        scratchFile("m.jsonl", messages),
+        "--pcap",
+        capture,
+      ])
+    ).exitCode,
+  ).toBe(0);
+
+  const fields = ["eth.dst", "ce.src", "ce.dst", "ce.len", "ce.text"].flatMap((field) => [
+    "-e",
+    field,
+  ]);
+  const { stdout } = await launch("tshark", [
+    "-n",
+    "-X",
+    "lua_script:wireshark/ce.lua",
+    "-r",
+    capture,
+    "-T",
+    "fields",
+    ...fields,
+  ]);
+  expect(
+    stdout
+      .trimEnd()
+      .split("\n")
+      .map((line) => line.trimEnd().split("\t")),
+  ).toEqual([
+    ["02:ce:00:00:00:01", "2864434397", "1", "6", "caffè"],
+    ["02:ce:00:00:00:01", "5", "1", "4084"],
+    ["02:ce:00:00:00:01", "5", "1", "3", "bye"],
+    ["02:ce:aa:bb:cc:dd", "1", "2864434397", "6", "caffè"],
+    ["02:ce:00:00:00:05", "1", "5", "4084"],
+  ]);
+
+  for (const format of ["pcap", "nsecpcap", "pcapng"]) {
+    await launch("tshark", ["-n", "-r", capture, "-F", format, "-w", `${capture}.${format}`]);
+    const replay = await nucleo(["run", HELLO, "--messages", `${capture}.${format}`]);
+    expect(replay.stdout).toMatch(/from 2864434397: caffè\n[^]*from 5: bye\n$/);
+    expect(replay.stderr).toContain("2 of the 5 messages are not for address 1");
+  }
+  fs.truncateSync(capture, 200);
+  expect(await nucleo(["run", HELLO, "--messages", capture])).toMatchObject({
+    exitCode: 2,
+    stderr: expect.stringContaining("packet 2: the capture is cut short"),
+  });
+});

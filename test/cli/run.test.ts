@@ -1,0 +1,221 @@
+import fs from "node:fs";
+import path from "node:path";
+import { describe, expect, test } from "vitest";
+import { HELLO, NUCLEO, jsonLines, launch, nucleo, watch } from "../support/command.js";
+import { numbered, range, scratch, scratchFile } from "../support/guest.js";
+import { until } from "../support/registers.js";
+
+const NETWORK = "test/guests/network.ts";
+const BYE = jsonLines({ src: 3, text: "bye" });
+
+test("npm start prints the program's output, and only that, on standard output", async () => {
+  const { exitCode, stdout, stderr } = await launch("npm", ["-s", "start"]);
+  expect(exitCode).toBe(0);
+  expect(stdout).toMatch(
+    /^computer 1 is waiting for messages\nfrom 7: ciao, mondo\n.*\n.*\nfrom 7: bye\n$/,
+  );
+  expect(stderr).toContain("Ctrl-C to quit");
+  expect(stderr).toContain("ce card on interrupt line");
+});
+
+test("through npm, relative paths are the user's, with any characters in them", async () => {
+  const folder = path.join(scratch(), `perché, "così" $(no)`);
+  fs.mkdirSync(folder);
+  fs.writeFileSync(
+    path.join(folder, "-è 1.ts"),
+    `\ufeff${fs.readFileSync(HELLO, "utf8")}\nassert(address() == 42);`,
+  );
+  fs.writeFileSync(path.join(folder, "più, messaggi.jsonl"), BYE);
+  const args = ["run", "./-è 1.ts", "--messages", "più, messaggi.jsonl", "--address"];
+  const npm = (address: string) =>
+    launch("npm", ["--prefix", process.cwd(), "run", "-s", "nucleo", "--", ...args, address], {
+      cwd: folder,
+    });
+  expect(await npm("0x2A")).toMatchObject({
+    exitCode: 0,
+    stdout: "computer 42 is waiting for messages\nfrom 3: bye\n",
+  });
+  expect(await npm("41")).toMatchObject({
+    exitCode: 1,
+    stderr: expect.stringContaining("at (top level) (-è 1.ts:15)"),
+  });
+});
+
+test("an edit to an imported file is noticed, and a compile error shows its file and line", async () => {
+  const program = scratchFile(
+    "main.ts",
+    'import { text } from "./text";\nexport function main(): void { console.log(text); }',
+  );
+  const run = (source: string) => {
+    fs.writeFileSync(path.join(path.dirname(program), "text.ts"), source);
+    return nucleo(["run", "main.ts"], { cwd: path.dirname(program) });
+  };
+  expect((await run('export const text = "one";')).stdout).toBe("one\n");
+  expect((await run('export const text = "two";')).stdout).toBe("two\n");
+  expect(await run("\nexport const text: string = 3;")).toMatchObject({
+    exitCode: 2,
+    stdout: "",
+    stderr: expect.stringMatching(/^text.ts:2:29: error: Type 'i32' is not assignable/m),
+  });
+});
+
+test.each([
+  ["function main(): void {}", "must have `export function main(): void`"],
+  ["export function main(): i32 { return 1; }", "must have `export function main(): void`"],
+  ["export function main(): void { Date.now(); }", "`Date.now` is declared but not defined"],
+  [
+    "declare function outl(a: u32, b: u32): void;\nexport function main(): void { outl(1, 2); }",
+    "`outl` is declared but",
+  ],
+  [Buffer.from("// ok\n// caffè\n", "latin1"), "bad.ts:2: this is not UTF-8"],
+])("the program %s is refused", async (source, cause) => {
+  expect(await nucleo(["run", scratchFile("bad.ts", source)])).toMatchObject({
+    exitCode: 2,
+    stderr: expect.stringContaining(cause),
+  });
+});
+
+test.each([
+  [["run"], "missing required argument"],
+  [["run", "nowhere.ts"], "cannot read nowhere.ts: no such file"],
+  [["run", "examples"], "it is a folder"],
+  [["run", "package.json"], "must end in .ts"],
+  [["run", HELLO, "--address", "0xffffffff"], "broadcast"],
+  [["run", HELLO, "--address", "1,flood=4"], "in decimal or as 0x hex"],
+  [["run", HELLO, "--flood", "3"], "from 4 to 4084"],
+  [["run", HELLO, "--flood", "64", "--nic", "e1000"], "--flood needs the ce card"],
+  [["run", HELLO, "--timeout", "soon"], "number of seconds"],
+  [["run", HELLO, "--messages", "nowhere.jsonl"], "cannot read nowhere.jsonl"],
+  [["run", HELLO, "--pcap", "no/such/folder"], "cannot write no/such/folder"],
+  [["run", HELLO, "--pcap", HELLO], "is an input of this run"],
+  [["run", HELLO, "--", "-no-such-option"], "invalid option"],
+  [["lab", HELLO, HELLO, "--loss", "20"], "percentage"],
+  [["fly"], "unknown command"],
+])("%j exits 2 and names the cause", async (args, cause) => {
+  expect(await nucleo(args)).toMatchObject({
+    exitCode: 2,
+    stdout: "",
+    stderr: expect.stringContaining(cause),
+  });
+});
+
+test("a bad line is refused before boot", async () => {
+  const file = scratchFile("m.jsonl", `${BYE}\n{"src": 1, "hex": "abc"}\n`);
+  expect(await nucleo(["run", HELLO, "--messages", file])).toMatchObject({
+    exitCode: 2,
+    stdout: "",
+    stderr: `nucleo: ${file}:3: "hex" has an odd number of digits: a byte takes two\n`,
+  });
+});
+
+test("100,000 messages, far more than the heap could hold, arrive in order", async () => {
+  const entries = range(100_000).map((count) =>
+    jsonLines({ src: 1, hex: numbered(count, 400).toString("hex") }),
+  );
+  const args = [
+    "--max-old-space-size=32",
+    NUCLEO,
+    "run",
+    NETWORK,
+    "--messages",
+    scratchFile("m.jsonl", entries.join("")),
+  ];
+  const { exitCode, stdout } = await launch(process.execPath, args, { input: "sequence 100000" });
+  expect([exitCode, stdout]).toEqual([0, "sequence 100000\n100000 in order\nnothing leaked\n"]);
+});
+
+test("--flood, --icount and arguments for QEMU reach the machine", async () => {
+  const args = ["run", NETWORK, "--flood", "4084", "--icount", "--", "-m", "32"];
+  const { exitCode, stdout, stderr } = await nucleo(args, { input: "sequence 1000\n" });
+  expect([exitCode, stdout]).toEqual([0, expect.stringContaining("1000 in order")]);
+  expect(stderr).toMatch(/booted with (29|30) MiB/);
+});
+
+test("a time-out exits 124", async () => {
+  const { exitCode, stderr } = await nucleo(["run", HELLO, "--timeout", "2"]);
+  expect([exitCode, stderr]).toEqual([124, expect.stringContaining("time-out")]);
+});
+
+describe("no QEMU is left behind", () => {
+  const descendants = (pid: number): number[] =>
+    fs
+      .readFileSync(`/proc/${pid}/task/${pid}/children`, "utf8")
+      .split(" ")
+      .filter(Boolean)
+      .map(Number)
+      .flatMap((child) => [child, ...descendants(child)]);
+  const commandOf = (pid: number) =>
+    fs.promises.readFile(`/proc/${pid}/cmdline`, "utf8").catch(() => "");
+
+  test.each([
+    ["Ctrl-C", process.execPath, [NUCLEO, "run", HELLO], "SIGINT", 130],
+    ["a killed nucleo", process.execPath, [NUCLEO, "run", HELLO], "SIGKILL", undefined],
+    ["a killed npm", "npm", ["run", "-s", "nucleo", "--", "run", HELLO], "SIGKILL", undefined],
+  ] as const)("after %s", async (_, command, args, signal, exitCode) => {
+    const child = launch(command, [...args]);
+    await watch(child.stdout)("waiting");
+    const family = descendants(child.pid!);
+    expect((await Promise.all(family.map(commandOf))).join()).toContain("qemu-system");
+    child.kill(signal);
+    expect((await child).exitCode).toBe(exitCode);
+    await until(async () => (await Promise.all(family.map(commandOf))).join("") === "");
+  });
+});
+
+describe("nucleo qemu", () => {
+  const monitor = (args: string, commands: string) =>
+    nucleo(["qemu", "--", ...args.split(" "), "-S", "-monitor", "stdio"], {
+      input: `${commands}\nquit\n`,
+    });
+
+  test.each(["pc", "q35"])(
+    "takes an ordinary %s command line, and listens on no port",
+    async (machine) => {
+      const { exitCode, stdout } = await monitor(
+        `-machine ${machine} -device ce,address=5`,
+        "info pci\ninfo vnc",
+      );
+      expect([exitCode, stdout]).toEqual([0, expect.stringMatching(/edce:1234[^]*None/)]);
+    },
+  );
+
+  test("has the parts that the course's kernels need", async () => {
+    const disk = scratchFile("disk", Buffer.alloc(1 << 20));
+    const { stdout } = await monitor(
+      `-device ce,course=on -drive file=${disk},index=0,format=raw`,
+      "info qtree",
+    );
+    for (const part of [
+      "1234:edce",
+      "dev: ide-hd",
+      "dev: VGA",
+      "dev: i8042",
+      "dev: ioapic",
+      "dev: isa-pit",
+    ])
+      expect(stdout).toContain(part);
+  });
+
+  test("boots a Multiboot kernel with modules, and passes the exit status through", async () => {
+    const { kernel } = await (
+      await import("../../tools/harness/index.js")
+    ).build("test/guests/deadlock.ts");
+    const modules = `${scratchFile("a", "a")},${scratchFile("b", "b")}`;
+    const args = [
+      "-kernel",
+      kernel,
+      "-initrd",
+      modules,
+      "-device",
+      "ce",
+      "-device",
+      "isa-debug-exit,iobase=0xf4,iosize=4",
+      "-serial",
+      "stdio",
+    ];
+    expect(await nucleo(["qemu", "--", ...args])).toMatchObject({
+      exitCode: 3,
+      stdout: expect.stringContaining("hungry\r\n"),
+    });
+  });
+});

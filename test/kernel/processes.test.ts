@@ -1,0 +1,143 @@
+import { describe, expect, test } from "vitest";
+import { finish, play, scenario, start } from "../support/guest.js";
+
+const outputOf = async (name: string, options = {}) =>
+  (await play("processes", name, options)).output;
+
+describe("scheduling", () => {
+  test("higher priorities go first, and equals in order of arrival", async () => {
+    expect(await outputOf("order")).toEqual(["parent", "6", "1", "5", "3", "4", "0", "2"]);
+  });
+
+  test("waiters wake by priority, then in order of arrival", async () => {
+    expect(await outputOf("wakeOrder")).toEqual(["1", "3", "2", "5", "0", "4"]);
+  });
+
+  test("a signal preempts at once, and the preempted process keeps its turn", async () => {
+    expect(await outputOf("preemption")).toEqual(["woken", "signaller goes on", "its equal"]);
+  });
+
+  test("the timer preempts for a higher priority, but gives no time slices", async () => {
+    expect(await outputOf("noTimeSlices")).toEqual(["spinner", "its equal"]);
+  });
+
+  test("a tick is 50 ms of the guest's time, and 0 returns at once", async () => {
+    const options = { qemuArgs: ["-icount", "shift=0,sleep=off"] };
+    expect(await outputOf("delays", options)).toEqual([
+      "0: 0 ms",
+      "2: 100 ms",
+      "2: 100 ms",
+      "44: 2200 ms",
+      "300: 15000 ms",
+    ]);
+  });
+});
+
+describe("memory", () => {
+  test("a child gets a copy of globals and heap, and the same shared window", async () => {
+    expect(await outputOf("copy")).toEqual(["child 22 before,child 7", "parent 3 before,parent 8"]);
+  });
+
+  test("children of children go on for longer than there are process ids", async () => {
+    expect(await outputOf("generations 3000")).toEqual(["generation 0"]);
+  });
+
+  test("heap and stack grow, and a request that is too large is refused", async () => {
+    expect(await outputOf("heap", { memory: 64 })).toEqual(["true 9 -1", "65535"]);
+  });
+});
+
+describe("running out is an error return", () => {
+  test("of shared memory", async () =>
+    expect(await outputOf("sharedLimit")).toEqual(["0 8 0 0 0"]));
+
+  test("of semaphores", async () =>
+    expect(await outputOf("semaphoreLimit")).toEqual(["last 1023, then -1"]));
+
+  test.each([16, 17, 32])("of frames, in %i MiB", async (memory) => {
+    const [first, second] = await outputOf("processLimit", { memory });
+    expect(second).toBe(first);
+    expect(parseInt(first)).toBeGreaterThan(30);
+    expect(parseInt(first)).toBeLessThan(1000);
+  });
+});
+
+test("the standard library works, floats and Math included", async () => {
+  expect(await outputOf("library 1")).toEqual([
+    // AssemblyScript spells the double nearest to the root of 2 with a final 2, JavaScript with a 1.
+    `1.4142135623730952 ${Math.sin(1)} 1.4142135623730952 0.25 Infinity NaN`,
+    "2.0 3.0 2.0 2.0 false",
+    "-3.0 -2.0 -2.0 -2.0 true",
+    "3.0 4.0 3.0 4.0 false",
+    "-1.0 0.0 0.0 0.0 true",
+    "1e+300 1e+300 1e+300 1e+300 false",
+    "4503599627370495.0 4503599627370496.0 4503599627370495.0 4503599627370496.0 false",
+    "-2.0 9 0 NaN",
+    "true caffè 😀 1<2<3",
+    "trace: traced 1.0",
+  ]);
+});
+
+describe("readLine", () => {
+  const gotten = (output: string[]) => output.filter((line) => line.startsWith("got"));
+
+  test("takes any line end, backspace, UTF-8 and long lines from the serial port", async () => {
+    const machine = await scenario("processes", "lines 6");
+    machine.type(`one\r\ntwo\r\rcaffèè\x7f!\n\x7f\x7fx\n${"è".repeat(5000)}\n`);
+    const { output } = await finish(machine);
+    expect(output[0]).toBe("one");
+    expect(gotten(output)).toEqual([
+      "got <one>",
+      "got <two>",
+      "got <>",
+      "got <caffè!>",
+      "got <x>",
+      "got 5000 characters",
+    ]);
+  });
+
+  test("takes the PS/2 keyboard, with shift, caps lock and backspace", async () => {
+    const machine = await scenario("processes", "lines 1");
+    for (const chord of "shift-h i x backspace spc caps_lock a 1 shift-b shift-1 ret".split(" ")) {
+      const keys = chord.split("-").map((data) => ({ type: "qcode", data }));
+      await machine.monitor.execute("send-key", { keys, "hold-time": 5 });
+    }
+    expect(gotten((await finish(machine)).output)).toEqual(["got <Hi A1b!>"]);
+  });
+});
+
+describe("the end of a run", () => {
+  test.each([0, 1, 200, 255])(
+    "shutdown(%i) powers off at once with that status",
+    async (status) => {
+      const machine = await scenario("processes", `shutdown ${status}`);
+      expect(await machine.exited).toMatchObject({ status, output: [`shutdown ${status}`] });
+    },
+  );
+
+  test("when main is aborted, the status is 1", async () => {
+    const { status, log } = await (await scenario("processes", "noSuchScenario")).exited;
+    expect(status).toBe(1);
+    expect(log.join("\n")).toContain("process 1 aborted: Key does not exist");
+  });
+
+  test("a deadlock says who waits on what, and where", async () => {
+    const { status, output, log } = await (await start("test/guests/deadlock.ts")).exited;
+    expect({ status, output }).toEqual({ status: 1, output: ["hungry"] });
+    expect(log.join("\n")).toMatch(
+      /deadlock[^]*process 1 \(priority 1023\) waits on semaphore 1\n[^]*process 2 \(priority 10\) waits on semaphore 0\n[^]*at guest \(test\/guests\/deadlock.ts:9\)/,
+    );
+  });
+
+  test("a time-out shows the same table, with the ring", async () => {
+    const machine = await scenario("processes", "spin", { flood: 4 });
+    await machine.expect("spinning");
+    await machine.monitor.execute("inject-nmi");
+    const { status, log } = await machine.exited;
+    expect(status).toBe(124);
+    expect(log.join("\n")).toMatch(
+      /process 2 \(priority 500\) is running\n[^]*processes.ts[^]*process 3 \(priority 7\) is ready/,
+    );
+    expect(log).toContain("[io] ring: HEAD=7 TAIL=7 toread=0 old_head=7");
+  });
+});

@@ -1,0 +1,45 @@
+// The ce card of a running guest, seen from outside through QEMU's monitor.
+import type { Machine } from "../../tools/harness/index.js";
+
+/** Offsets; those of BAR1 follow the 16 of BAR0. */
+export enum Reg {
+  HEAD = 0,
+  TAIL = 4,
+  RING = 8,
+  TXHEAD = 16,
+  TXTAIL = 20,
+  TXRING = 24,
+  ADDRESS = 28,
+  DROPPED = 32,
+  ERRORS = 36,
+  CONTROL = 40,
+  MARK = 44,
+}
+
+export const human = (machine: Machine, line: string) =>
+  machine.monitor.execute<string>("human-monitor-command", { "command-line": line });
+
+export async function readRegister(machine: Machine, register: Reg) {
+  const info = await human(machine, "info pci");
+  const bars = /edce:1234[^]*?BAR0: I\/O at (\w+)[^]*?BAR1: I\/O at (\w+)/.exec(info)!;
+  const port = register < 16 ? Number(bars[1]) + register : Number(bars[2]) + register - 16;
+  return Number(/= (\w+)/.exec(await human(machine, `i /w ${port}`))![1]);
+}
+
+/** Asks again and again, each time a round trip to QEMU, until the answer is yes. */
+export async function until(condition: () => Promise<boolean>) {
+  while (!(await condition()));
+}
+
+export const untilRegister = (machine: Machine, register: Reg, value: number) =>
+  until(async () => (await readRegister(machine, register)) === value);
+
+/** Until the CPU sleeps, which it does only when every process is blocked. */
+export const untilIdle = (machine: Machine) =>
+  until(async () => /HLT=1/.test(await human(machine, "info registers")));
+
+export async function interruptCount(machine: Machine) {
+  const irq = /edce:1234[^]*?IRQ (\d+)/.exec(await human(machine, "info pci"))![1];
+  const counts = (await human(machine, "info irq")).split("i8259").slice(1).join();
+  return Number(new RegExp(`^ ?${irq}: (\\d+)`, "m").exec(counts)?.[1] ?? 0);
+}
