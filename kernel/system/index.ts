@@ -2,10 +2,10 @@
 import { freeMemory } from "./frames";
 import { mapKernel } from "./kernel_space";
 import { createKernelProcess, initProcesses } from "./lifecycle";
-import { log } from "./log";
+import { endLine, log } from "./log";
 import { VirtualAddress, awaitInterrupt } from "./machine";
 import { readBootInformation } from "./multiboot";
-import { checkOptions, screenWanted } from "./options";
+import { checkOptions, harnessed, screenWanted } from "./options";
 import { initPic } from "./pic";
 import { allocateSharedWindow } from "./process_space";
 import { current, wake } from "./scheduler";
@@ -20,6 +20,7 @@ export function start(bootInformation: u32): void {
   readBootInformation(bootInformation);
   mapKernel();
   if (screenWanted) initScreen();
+  if (!harnessed) endLine(); // the firmware may have left a line open
   checkOptions();
   allocateSharedWindow();
   log("booted with %d MiB free", freeMemory() >> 20);

@@ -31,7 +31,7 @@ test("a folder that is not QEMU's source is refused", async () => {
 function tinySource() {
   const folder = path.join(scratch(), "qemu");
   const [gate, diary] = ["gate", "diary"].map((name) => path.join(folder, "..", name));
-  for (const name of ["hw/net", "configs/devices/x86_64-softmmu"])
+  for (const name of ["hw/net", "pc-bios", "configs/devices/x86_64-softmmu"])
     fs.mkdirSync(path.join(folder, name), { recursive: true });
   fs.writeFileSync(path.join(folder, "VERSION"), "7.2.0\n");
   fs.writeFileSync(path.join(folder, "hw/net/meson.build"), "");

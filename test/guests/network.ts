@@ -38,11 +38,18 @@ scenarios.set("printAfterLine", (count: u32): void => {
   print(count);
 });
 
-scenarios.set("echo", (count: u32): void => {
+function echo(count: u32): void {
   for (let index: u32 = 0; index < count; index++) {
     const message = receiveMessage();
     assert(sendMessage(message.src, message.payload));
   }
+}
+scenarios.set("echo", echo);
+
+scenarios.set("showAndEcho", (count: u32): void => {
+  for (let line = 0; line < 100; line++) console.log(`line ${line}`);
+  console.log("caffè ☕");
+  echo(count);
 });
 
 scenarios.set("sequence", (count: u32): void => {

@@ -130,6 +130,8 @@ function addCard(tree: string): void {
   for (const main of ["softmmu/vl.c", "system/vl.c"]) {
     write(main, read(path.join(tree, main)).replace(DEFAULT_VNC, ""));
   }
+  // We build no firmware, and Debian's tarballs lack the files that this would look for.
+  write("pc-bios/meson.build", "");
   append("hw/net/trace-events", read(inPackage("qemu/trace-events")));
   append(meson, `${sourceSet}.add(files('ce.c'))\n`);
 }

@@ -12,12 +12,18 @@ export class CompileError extends UserError {
   }
 }
 
+/** A compile error starts with its place, as editors expect; the rest say who is speaking. */
+export function report(error: UserError): void {
+  process.stderr.write(`${error instanceof CompileError ? "" : "nucleo: "}${error.message}\n`);
+}
+
 const FILE_PROBLEMS: Record<string, string> = {
   ENOENT: "no such file or folder",
   EACCES: "permission denied",
   EISDIR: "it is a folder",
   ENOTDIR: "part of the path is not a folder",
   EROFS: "the file system is read-only",
+  EBUSY: "it is mounted or in use",
   ENOSPC: "the disk is full",
 };
 

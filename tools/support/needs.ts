@@ -91,7 +91,8 @@ export const NEEDS = {
     command("make"),
     command("cpio"),
     command("dpkg-deb", "dpkg"),
-    library("libelf", "libelf-dev"),
+    file("/usr/lib/x86_64-linux-gnu/libelf.so.1", "libelf1"),
+    file("/usr/lib/x86_64-linux-gnu/libc.a", "libc6-dev"),
   ],
   tests: [
     command("git"),

@@ -1,0 +1,222 @@
+// Images, booted on the host's own QEMU as a lab's hypervisor would boot them.
+import fs from "node:fs";
+import os from "node:os";
+import path from "node:path";
+import { execa } from "execa";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { Machine } from "../../tools/harness/machine.js";
+import { OVMF } from "../../tools/support/needs.js";
+import { HELLO, NUCLEO, launch, nucleo } from "../support/command.js";
+import { patterned, scratch, scratchFile, start } from "../support/guest.js";
+import { until, untilIdle } from "../support/registers.js";
+import { pixelScreen, textScreen } from "../support/screen.js";
+
+const PROGRAM = "test/guests/network.ts";
+const folder = fs.mkdtempSync(path.join(os.tmpdir(), "nucleo-test-"));
+const imageIn = (format: string) => path.join(folder, `lab.${format}`);
+
+beforeAll(async () => {
+  for (const format of ["iso", "img", "qcow2", "vmdk", "vdi"])
+    await execa(NUCLEO, ["image", PROGRAM, "-o", imageIn(format)]);
+});
+afterAll(() => fs.rmSync(folder, { recursive: true }));
+
+const disk = (file: string) =>
+  `file=${file},snapshot=on,${file.endsWith(".iso") ? "media=cdrom" : `format=${path.extname(file).slice(1).replace("img", "raw")}`}`;
+
+function bootImage(
+  file: string,
+  { uefi = false, nic = "e1000", args = "", address = 0x00123456 } = {},
+) {
+  const firmware = uefi
+    ? [
+        "-drive",
+        `if=pflash,format=raw,readonly=on,file=${OVMF.code}`,
+        "-drive",
+        `if=pflash,format=raw,snapshot=on,file=${OVMF.vars}`,
+      ]
+    : [];
+  const card = nic ? ["-device", `${nic},netdev=lan,mac=52:54:00:12:34:56,romfile=`] : [];
+  const machine = new Machine({
+    qemu: "qemu-system-x86_64",
+    args: [...firmware, "-drive", disk(file), ...card, ...args.split(" ").filter(Boolean)],
+    address,
+    logOnSerial: true,
+    timeout: 200,
+  });
+  onTestFinished(async () => void (await machine.stop()));
+  return machine;
+}
+
+// Every pair of choices occurs together at least once.
+test.each([
+  ["pc", "BIOS", "iso", 64, "e1000"],
+  ["pc", "BIOS", "img", 5000, "e1000-82545em"],
+  ["q35", "BIOS", "qcow2", 64, "e1000-82545em"],
+  ["q35", "BIOS", "iso", 5000, "e1000"],
+  ["pc", "UEFI", "vmdk", 64, "e1000"],
+  ["pc", "UEFI", "iso", 5000, "e1000-82545em"],
+  ["q35", "UEFI", "iso", 64, "e1000-82545em"],
+  ["q35", "UEFI", "vdi", 5000, "e1000"],
+])(
+  "%s, %s, .%s, %i MiB, %s: messages go both ways, and the screen shows the output",
+  async (type, firmware, format, memory, nic) => {
+    const machine = bootImage(imageIn(format), {
+      uefi: firmware === "UEFI",
+      nic,
+      args: `-machine ${type} -m ${memory}`,
+    });
+    const free = Number(/(\d+) MiB free/.exec(await machine.expectLog("booted"))![1]);
+    expect(free).toBeGreaterThan(memory - 20);
+    await machine.expectLog("address 1193046 (0x123456)");
+    machine.type("showAndEcho 3\n");
+    for (const size of [0, 4084]) {
+      await machine.send({ src: 7, payload: patterned(size) });
+      expect(await machine.expectMessage()).toEqual({
+        src: 0x123456,
+        dst: 7,
+        payload: patterned(size),
+      });
+    }
+    await untilIdle(machine);
+    const rows = await (firmware === "UEFI" ? pixelScreen : textScreen)(machine);
+    const accent = firmware === "UEFI" ? "è" : "\x8a";
+    expect(rows.filter(Boolean).slice(-2)).toEqual(["line 99", `caff${accent} ?`]);
+    await machine.send("last");
+    expect((await machine.exited).status).toBe(0);
+  },
+);
+
+test("memory above 4 GiB is really used", async () => {
+  const guest = await start("test/guests/processes.ts", {
+    nic: "e1000",
+    qemuArgs: ["-machine", "pc,max-ram-below-4g=8M"],
+  });
+  guest.type("heap\n");
+  expect((await guest.exited).output).toContain("true 9 -1");
+});
+
+test("an address fixed in the image overrides the MAC's", async () => {
+  const file = path.join(scratch(), "fixed.iso");
+  await nucleo(["image", HELLO, "-o", file, "--address", "0xaabbccdd"]);
+  const machine = bootImage(file, { address: 0xaabbccdd });
+  await machine.expect(`computer ${0xaabbccdd} is waiting`);
+  await Promise.all([machine.send({ dst: 0x123456, payload: "not ours" }), machine.send("bye")]);
+  expect((await machine.exited).output.at(-1)).toBe("from 0: bye");
+  expect((await machine.exited).output.join()).not.toContain("not ours");
+});
+
+test("a malformed address= is refused", async () => {
+  const { status, log } = await (
+    await start(HELLO, { nic: "e1000", kernelArgs: ["address=12x"] })
+  ).exited;
+  expect([status, log]).toEqual([
+    2,
+    [expect.stringContaining("address= on the kernel command line needs a number")],
+  ]);
+});
+
+test("a CPU without long mode gets a readable message", async () => {
+  const machine = bootImage(imageIn("iso"), { args: "-cpu pentium3" });
+  await machine.expectLog("this CPU lacks long mode");
+  expect((await textScreen(machine))[0]).toContain("make the machine a 64-bit one");
+});
+
+test("with no card and no exit device, it says so and halts with its output on the screen", async () => {
+  const file = path.join(scratch(), "hello.iso");
+  await nucleo(["image", HELLO, "-o", file]);
+  // The serial port goes elsewhere, so the harness does not see the end, and leaves the VM on.
+  const machine = bootImage(file, { nic: "", args: "-global isa-serial.iobase=0x2e8" });
+  await until(async () => (await textScreen(machine)).join("\n").includes("halted with status 1"));
+  await untilIdle(machine);
+  expect((await textScreen(machine)).join("\n")).toMatch(
+    /no network card found[^]*computer 0 is waiting[^]*needs a network card/,
+  );
+});
+
+describe("descriptions of the machine", () => {
+  test("the libvirt domain is valid, whatever the names hold", async () => {
+    const [image, domain] = [`a<b> & "c".qcow2`, "lab 'one'.xml"].map((name) =>
+      path.join(folder, name),
+    );
+    expect(
+      (
+        await nucleo([
+          "image",
+          HELLO,
+          "-o",
+          image,
+          "--libvirt",
+          domain,
+          "--address",
+          "0x0a0b0c0d",
+          "--bridge",
+          "br0",
+        ])
+      ).exitCode,
+    ).toBe(0);
+    expect((await launch("virt-xml-validate", [domain, "domain"])).exitCode).toBe(0);
+    const query = async (xpath: string) =>
+      (await launch("xmllint", ["--xpath", `string(${xpath})`, domain])).stdout.trim();
+    expect(
+      await Promise.all(
+        ["//disk/source/@file", "//mac/@address", "//interface/model/@type", "//@bridge"].map(
+          query,
+        ),
+      ),
+    ).toEqual([image, "02:ce:0a:0b:0c:0d", "e1000", "br0"]);
+  });
+
+  test("the OVA has its descriptor first, a true manifest, the card and its MAC, and a disk that boots", async () => {
+    const cwd = scratch();
+    await nucleo(["image", HELLO, "-o", "lab.ova", "--address", "5"], { cwd });
+    expect((await launch("tar", ["-xvf", "lab.ova"], { cwd })).stdout).toBe(
+      "nucleo.ovf\nnucleo.mf\nnucleo.vmdk\n",
+    );
+    expect(
+      (await launch("sha256sum", ["--check", "--strict", "nucleo.mf"], { cwd })).exitCode,
+    ).toBe(0);
+    const card = "//*[local-name()='Item'][*[local-name()='ResourceType']=10]";
+    expect(
+      (await launch("xmllint", ["--xpath", `string(${card})`, "nucleo.ovf"], { cwd })).stdout,
+    ).toMatch(/02:ce:00:00:00:05[^]*E1000/);
+    await bootImage(path.join(cwd, "nucleo.vmdk")).expect("is waiting for messages");
+  });
+});
+
+describe("what is there is safe", () => {
+  test("a file is replaced only with --force", async () => {
+    const file = scratchFile("old.img", "precious");
+    expect(await nucleo(["image", HELLO, "-o", file])).toMatchObject({
+      exitCode: 2,
+      stderr: expect.stringContaining("add --force"),
+    });
+    expect(fs.readFileSync(file, "utf8")).toBe("precious");
+    expect((await nucleo(["image", HELLO, "-o", file, "--force"])).exitCode).toBe(0);
+    expect(fs.readFileSync(file).readUInt16LE(510)).toBe(0xaa55);
+  });
+
+  test("a failure half-way leaves the old file, and no other", async () => {
+    const file = scratchFile("old.qcow2", "precious");
+    const broken = scratchFile(
+      "qemu-img",
+      '#!/bin/sh\nfor last; do :; done; echo half > "$last"; echo "disk full" >&2; exit 1\n',
+    );
+    fs.chmodSync(broken, 0o755);
+    const result = await nucleo(["image", HELLO, "-o", file, "--force"], {
+      env: { PATH: `${path.dirname(broken)}:${process.env.PATH}` },
+    });
+    expect(result).toMatchObject({ exitCode: 2, stderr: expect.stringContaining("disk full") });
+    expect([fs.readdirSync(path.dirname(file)), fs.readFileSync(file, "utf8")]).toEqual([
+      ["old.qcow2"],
+      "precious",
+    ]);
+  });
+
+  test("an unknown format is refused", async () => {
+    expect(await nucleo(["image", HELLO, "-o", "lab.zip"], { cwd: scratch() })).toMatchObject({
+      exitCode: 2,
+      stderr: expect.stringContaining(".qcow2"),
+    });
+  });
+});

@@ -1,0 +1,70 @@
+// nucleo image
+import fs from "node:fs";
+import path from "node:path";
+import { checkOptions } from "../harness/boot.js";
+import { convert, hybridImage } from "../image/disk.js";
+import { type LabMachine, appliance, libvirtDomain } from "../image/machines.js";
+import { UserError } from "../support/errors.js";
+import { NEEDS, ensure } from "../support/needs.js";
+import { checkOutput, isBlockDevice, writeOutput } from "../support/output.js";
+import { temporaryFolder } from "../support/paths.js";
+import { note } from "../support/progress.js";
+import { build } from "../toolchain/build.js";
+import { refuseToOverwrite } from "./run.js";
+import { exitOnSignals } from "./terminal.js";
+
+const FORMATS = ["iso", "img", "qcow2", "vmdk", "vdi", "ova"];
+
+export interface ImageOptions {
+  output: string;
+  address?: number;
+  libvirt?: string;
+  bridge?: string;
+  force?: boolean;
+}
+
+function formatOf(output: string): string {
+  const format = isBlockDevice(output) ? "img" : path.extname(output).slice(1).toLowerCase();
+  if (FORMATS.includes(format)) return format;
+  throw new UserError(
+    `cannot tell the format of ${output}: end its name with .${FORMATS.join(", .")}`,
+  );
+}
+
+export async function image(program: string, options: ImageOptions): Promise<number> {
+  const { output, address, libvirt, bridge, force = false } = options;
+  const format = formatOf(output);
+  checkOptions({ address });
+  if (
+    libvirt !== undefined &&
+    (format === "ova" || isBlockDevice(output) || path.resolve(libvirt) === path.resolve(output))
+  ) {
+    throw new UserError(
+      "--libvirt describes a disk or CD image in another file: not an OVA, nor a block device",
+    );
+  }
+  if (bridge !== undefined && libvirt === undefined)
+    throw new UserError("--bridge goes with --libvirt");
+  for (const file of [output, libvirt]) if (file !== undefined) checkOutput(file, force);
+  refuseToOverwrite([output, libvirt], [program]);
+  exitOnSignals();
+
+  const { kernel } = await build(program);
+  await ensure(NEEDS.image);
+  const machine: LabMachine = {
+    name: path.parse(libvirt ?? output).name,
+    address: address ?? 1,
+    bridge,
+  };
+  // Where we describe the machine, its MAC carries the address, and the image can serve others.
+  const hasMac = format === "ova" || libvirt !== undefined;
+  let result = await hybridImage(kernel, hasMac ? undefined : address, temporaryFolder());
+  if (format === "ova") result = await appliance(machine, result);
+  else if (format !== "iso" && format !== "img") result = await convert(result, format);
+
+  writeOutput(output, fs.readFileSync(result), force);
+  if (libvirt !== undefined)
+    writeOutput(libvirt, libvirtDomain(machine, path.resolve(output), format), force);
+  note(`wrote ${libvirt === undefined ? output : `${output} and ${libvirt}`}`);
+  return 0;
+}

@@ -1,0 +1,56 @@
+// nucleo init
+import fs from "node:fs";
+import path from "node:path";
+import { type Files, editorTypes, json, writeFolder } from "../scaffold/folder.js";
+import { run } from "../support/children.js";
+import { filesUnder, inPackage, temporaryFolder } from "../support/paths.js";
+import { note } from "../support/progress.js";
+
+/** The project carries this very release, so it works wherever it is copied to. */
+async function packOurselves(): Promise<Buffer> {
+  const scratch = temporaryFolder();
+  await run("npm", ["pack", "--silent", "--ignore-scripts", inPackage()], { cwd: scratch });
+  return fs.readFileSync(filesUnder(scratch)[0] ?? "");
+}
+
+export async function init(folder: string): Promise<number> {
+  const templates = inPackage("tools/scaffold/project");
+  const ours = JSON.parse(fs.readFileSync(inPackage("package.json"), "utf8")) as {
+    devDependencies: Record<string, string>;
+  };
+  const { vite, vitest, "@types/node": nodeTypes } = ours.devDependencies;
+  const files: Files = {
+    ...Object.fromEntries(
+      filesUnder(templates).map((file) => [
+        path.relative(templates, file).replace(/\.txt$/, ""),
+        fs.readFileSync(file),
+      ]),
+    ),
+    ...editorTypes({ nucleo: "user/index" }),
+    "test/tsconfig.json": json({
+      compilerOptions: {
+        target: "es2023",
+        module: "nodenext",
+        strict: true,
+        noEmit: true,
+        skipLibCheck: true,
+      },
+    }),
+    ".gitignore": "node_modules/\n",
+    "package.json": json({
+      private: true,
+      type: "module",
+      scripts: { start: "nucleo run main.ts --messages messages.jsonl", test: "vitest run" },
+      devDependencies: {
+        "@types/node": nodeTypes,
+        "nucleo-ts": "file:vendor/nucleo-ts.tgz",
+        vite,
+        vitest,
+      },
+    }),
+    "vendor/nucleo-ts.tgz": await packOurselves(),
+  };
+  writeFolder(folder, files);
+  note(`wrote a project in ${folder}. In that folder: npm install, then npm start or npm test`);
+  return 0;
+}

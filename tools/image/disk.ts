@@ -1,0 +1,55 @@
+// One hybrid image that boots as a CD or as a disk, under BIOS or UEFI, and its other wrappings.
+import fs from "node:fs";
+import path from "node:path";
+import { run } from "../support/children.js";
+import { GRUB_FONT } from "../support/needs.js";
+import { bitmapFont } from "./font.js";
+
+const MULTIBOOT_MAGIC = 0x1badb002;
+const WANTS_VIDEO = 1 << 2;
+const GRUB_MODULES = "normal multiboot all_video part_gpt part_msdos iso9660 search";
+
+/** UEFI has no text mode, so ask for a framebuffer. QEMU's own loader would warn of this flag. */
+function askingForVideo(kernel: Buffer): Buffer {
+  const header = kernel.indexOf(Buffer.from(Uint32Array.of(MULTIBOOT_MAGIC).buffer));
+  const flags = kernel.readUInt32LE(header + 4) | WANTS_VIDEO;
+  kernel.writeUInt32LE(flags, header + 4);
+  kernel.writeInt32LE(-(MULTIBOOT_MAGIC + flags), header + 8);
+  return kernel;
+}
+
+const grubConfig = (address: number | undefined): string => `set timeout=1
+insmod all_video
+menuentry "nucleo" {
+  multiboot /boot/kernel.elf${address === undefined ? "" : ` address=${address}`}
+  module /boot/font
+}
+`;
+
+/** Makes the image in a scratch folder, and returns its path. */
+export async function hybridImage(
+  kernel: string,
+  address: number | undefined,
+  scratch: string,
+): Promise<string> {
+  const boot = path.join(scratch, "root/boot");
+  fs.mkdirSync(path.join(boot, "grub"), { recursive: true });
+  fs.writeFileSync(path.join(boot, "kernel.elf"), askingForVideo(fs.readFileSync(kernel)));
+  fs.writeFileSync(path.join(boot, "font"), bitmapFont(fs.readFileSync(GRUB_FONT)));
+  fs.writeFileSync(path.join(boot, "grub/grub.cfg"), grubConfig(address));
+  const lean = [`--install-modules=${GRUB_MODULES}`, "--locales=", "--fonts=", "--themes="];
+  await run("grub-mkrescue", [...lean, "-o", "hybrid.iso", "root", "--", "-volid", "NUCLEO"], {
+    cwd: scratch,
+  });
+  return path.join(scratch, "hybrid.iso");
+}
+
+export async function convert(
+  raw: string,
+  format: string,
+  options: string[] = [],
+): Promise<string> {
+  const converted = path.join(path.dirname(raw), `disk.${format}`);
+  await run("qemu-img", ["convert", "-f", "raw", "-O", format, ...options, raw, converted]);
+  return converted;
+}

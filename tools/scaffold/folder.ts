@@ -1,0 +1,66 @@
+// Writing a new project or exercise.
+import fs from "node:fs";
+import { createRequire } from "node:module";
+import path from "node:path";
+import { UserError, withFile } from "../support/errors.js";
+import { inPackage } from "../support/paths.js";
+
+export type Files = Record<string, string | Buffer>;
+
+export const json = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
+
+/** Writes nothing at all if any of the files is there already. */
+export function writeFolder(folder: string, files: Files): void {
+  const taken = Object.keys(files).find((name) => fs.existsSync(path.join(folder, name)));
+  if (taken) throw new UserError(`${path.join(folder, taken)} exists already; choose a new folder`);
+  for (const [name, contents] of Object.entries(files)) {
+    const file = path.join(folder, name);
+    withFile("write", file, () => {
+      fs.mkdirSync(path.dirname(file), { recursive: true });
+      fs.writeFileSync(file, contents, { flag: "wx" });
+    });
+  }
+}
+
+/** A file of kernel/ and all that it imports, under `.types/`. */
+function withImports(name: string, files: Files): void {
+  if (files[`.types/${name}.ts`]) return;
+  const text = fs.readFileSync(inPackage("kernel", `${name}.ts`), "utf8");
+  files[`.types/${name}.ts`] = text;
+  for (const [, relative = ""] of text.matchAll(/ from "(\.[^"]*)"/g)) {
+    withImports(path.posix.join(name, "..", relative), files);
+  }
+}
+
+/** What lets an editor check AssemblyScript and resolve our imports, with nothing installed. */
+export function editorTypes(imports: Record<string, string>): Files {
+  const assemblyscript = path.dirname(
+    createRequire(inPackage("package.json")).resolve("assemblyscript/package.json"),
+  );
+  const paths = Object.entries(imports).map(([name, file]) => [name, [`./.types/${file}.ts`]]);
+  const files: Files = {
+    ".types/assemblyscript.d.ts": fs.readFileSync(
+      path.join(assemblyscript, "std/assembly/index.d.ts"),
+    ),
+    ".types/flags.d.ts": fs.readFileSync(inPackage("kernel/flags.d.ts")),
+    "tsconfig.json": json({
+      compilerOptions: {
+        target: "esnext",
+        module: "esnext",
+        moduleResolution: "bundler",
+        noLib: true,
+        types: [],
+        noEmit: true,
+        strict: true,
+        strictPropertyInitialization: false,
+        experimentalDecorators: true,
+        skipLibCheck: true,
+        paths: Object.fromEntries(paths),
+      },
+      include: ["**/*.ts", ".types/*.d.ts"],
+      exclude: ["node_modules", "test"],
+    }),
+  };
+  for (const file of Object.values(imports)) withImports(file, files);
+  return files;
+}
