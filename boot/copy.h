@@ -2,15 +2,26 @@
 
 typedef u64 __attribute__((may_alias, aligned(1))) word;
 
+INLINE void copy_block(u8 *to, const u8 *from) {
+#pragma GCC unroll 8
+    for (int i = 0; i < 8; i++) ((word *)to)[i] = ((const word *)from)[i];
+}
+
 /* Safe for overlapping ranges when `to` is the lower. */
 INLINE void copy_forward(u8 *to, const u8 *from, size_t size) {
-    for (; size >= 64; size -= 64, to += 64, from += 64) {
-#pragma GCC unroll 8
-        for (int i = 0; i < 8; i++) ((word *)to)[i] = ((const word *)from)[i];
-    }
-    if (size == 0) return;
     for (; size >= 8; size -= 8, to += 8, from += 8) *(word *)to = *(const word *)from;
     while (size--) *to++ = *from++;
+}
+
+/* For ranges that do not overlap. Copying some bytes twice is cheaper than a ragged end. */
+INLINE void copy_apart(u8 *to, const u8 *from, size_t size) {
+    int64_t at = size - 64;
+    if (at < 0) return copy_forward(to, from, size);
+    for (; at > 0; at -= 64) {
+        __asm__("" : "+r"(at)); /* or gcc would keep three counters */
+        copy_block(to + at, from + at);
+    }
+    copy_block(to, from);
 }
 
 /* gcc calls these by name. They are static, so kernel and program each have their own. */
@@ -19,12 +30,14 @@ static __attribute__((used)) void *memmove(void *to, const void *from, size_t si
     KEEP_FRAME;
     u8 *t = to;
     const u8 *f = from;
-    if ((uintptr_t)t - (uintptr_t)f >= size) {
+    if ((uintptr_t)t - (uintptr_t)f < size) {
+        for (; size >= 8; size -= 8) *(word *)(t + size - 8) = *(const word *)(f + size - 8);
+        while (size--) t[size] = f[size];
+    } else if ((uintptr_t)f - (uintptr_t)t < size) {
         copy_forward(t, f, size);
-        return to;
+    } else {
+        copy_apart(t, f, size);
     }
-    for (; size >= 8; size -= 8) *(word *)(t + size - 8) = *(const word *)(f + size - 8);
-    while (size--) t[size] = f[size];
     return to;
 }
 

@@ -76,5 +76,5 @@ IMPORT(void, bus, writeRegister, u32 at, u32 value) { ASM("movl %0, (%1)", , "r"
 IMPORT(u64, bus, loadUser64, u32 user) { return *(volatile word *)IN_CALLER(user); }
 IMPORT(void, bus, storeUser32, u32 user, u32 value) { *(word32 *)IN_CALLER(user) = value; }
 IMPORT(void, bus, storeUser64, u32 user, u64 value) { *(word *)IN_CALLER(user) = value; }
-IMPORT(void, bus, copyToUser, u32 user, u32 from, u32 size) { copy_forward(IN_CALLER(user), IN_IO(from), size); }
-IMPORT(void, bus, copyFromUser, u32 to, u32 user, u32 size) { copy_forward(IN_IO(to), IN_CALLER(user), size); }
+IMPORT(void, bus, copyToUser, u32 user, u32 from, u32 size) { copy_apart(IN_CALLER(user), IN_IO(from), size); }
+IMPORT(void, bus, copyFromUser, u32 to, u32 user, u32 size) { copy_apart(IN_IO(to), IN_CALLER(user), size); }

@@ -21,7 +21,7 @@ static const wasm_rt_memory_t io_memory = {.data = (u8 *)IO_MEMORY, .size = IO_M
 
 #include "io.c"
 
-static void wasm_rt_trap(u32 kind) {
+static __attribute__((noinline)) void wasm_rt_trap(u32 kind) {
     ASM("cli", );
     for (;;) w2c_system_onKernelTrap(&system_instance, kind);
 }
@@ -38,38 +38,36 @@ static u8 *caller_memory(void) {
 #define THREE , a, b, c
 #define TWO_AND_LONG THREE
 #define ENTER_system
-#define ENTER_io ASM("sti", )
-#define LEAVE_system
-#define LEAVE_io ASM("cli", )
-#define KEEP_void(call) (call, 0)
-#define KEEP_u32(call) call
-#define KEEP_u64(call) call
+#define ENTER_io ASM("sti", ); __attribute__((cleanup(leave_io))) char in_io
+#define FLATTEN __attribute__((flatten))
 #define UNUSED __attribute__((unused))
-#define HANDLER(module, name, result, arguments)                                          \
-    static u64 primitive_##name(UNUSED u32 a, UNUSED u32 b, UNUSED u64 c) {               \
-        ENTER_##module;                                                                   \
-        u64 value = KEEP_##result(w2c_##module##_##name(&module##_instance arguments));   \
-        LEAVE_##module;                                                                   \
-        return value;                                                                     \
+
+INLINE void leave_io(UNUSED char *in_io) {
+    ASM("cli", );
+}
+
+/* Flattened: all that it calls is inlined, but for what the build has marked as cold. */
+#define HANDLER(module, name, result, arguments)                                     \
+    static FLATTEN result primitive_##name(UNUSED u32 a, UNUSED u32 b, UNUSED u64 c) { \
+        ENTER_##module;                                                              \
+        return w2c_##module##_##name(&module##_instance arguments);                  \
     }
 PRIMITIVES(HANDLER)
 
-static u64 no_such_primitive(UNUSED u32 a, UNUSED u32 b, UNUSED u64 c) {
-    return primitive_trap(WASM_RT_TRAP_CALL_INDIRECT, 0, 0);
+static void no_such_primitive(void) {
+    primitive_trap(WASM_RT_TRAP_CALL_INDIRECT, 0, 0);
 }
 
 #define ENTRY(module, name, result, arguments) primitive_##name,
-EXPORTED u64 (*const primitives[32])(u32, u32, u64) = {
-    PRIMITIVES(ENTRY)[PRIMITIVE_COUNT... 31] = no_such_primitive,
-};
+EXPORTED void *const primitives[32] = {PRIMITIVES(ENTRY)[PRIMITIVE_COUNT... 31] = no_such_primitive};
 
 /* Interrupts and exceptions. */
 
 struct trap_frame {
-    u64 rbp, return_address, registers[9], vector, error, rip, cs;
+    u64 rbp, return_address, registers[14], vector, error, rip, cs;
 };
 
-EXPORTED void kernel_trap(struct trap_frame *frame) {
+EXPORTED FLATTEN void kernel_trap(struct trap_frame *frame) {
     if (frame->vector >= 32) return w2c_system_onInterrupt(&system_instance, frame->vector - 32);
     u64 address;
     ASM("mov %%cr2, %0", "=r"(address));

@@ -3,15 +3,15 @@
 
 #include "primitives.h"
 
-/* The kernel keeps what a C function keeps, and other processes may run meanwhile. */
-#define SYSCALL(name, a, b, c)                                                                  \
-    ({                                                                                          \
-        u64 rax = PRIMITIVE_##name, rdi = a, rsi = b, rdx = c;                                  \
-        __asm__ volatile("syscall" : "+a"(rax), "+D"(rdi), "+S"(rsi), "+d"(rdx)::"rcx", "r8",   \
-                         "r9", "r10", "r11", "xmm0", "xmm1", "xmm2", "xmm3", "xmm4", "xmm5",    \
-                         "xmm6", "xmm7", "xmm8", "xmm9", "xmm10", "xmm11", "xmm12", "xmm13",    \
-                         "xmm14", "xmm15", "memory", "cc");                                     \
-        rax;                                                                                    \
+/* The kernel preserves no register but rbp and rsp, and other processes may run meanwhile. */
+#define SYSCALL(name, a, b, c)                                                                 \
+    ({                                                                                         \
+        u64 rax = PRIMITIVE_##name, rdi = a, rsi = b, rdx = c;                                 \
+        __asm__ volatile("syscall" : "+a"(rax), "+D"(rdi), "+S"(rsi), "+d"(rdx)::"rbx", "rcx", \
+                         "r8", "r9", "r10", "r11", "r12", "r13", "r14", "r15", "xmm0", "xmm1", \
+                         "xmm2", "xmm3", "xmm4", "xmm5", "xmm6", "xmm7", "xmm8", "xmm9",       \
+                         "xmm10", "xmm11", "xmm12", "xmm13", "xmm14", "xmm15", "memory");      \
+        rax;                                                                                   \
     })
 /* A register that the primitive ignores, so that no instruction is spent on it. */
 #define ANY ({ u64 any; __asm__ volatile("" : "=r"(any)); any; })

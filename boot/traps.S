@@ -24,38 +24,38 @@ trap_stubs:
 trap:
     .cfi_startproc simple
     .cfi_signal_frame
-    .irp register, rax, rcx, rdx, rsi, rdi, r8, r9, r10, r11
+    .irp register, rax, rbx, rcx, rdx, rsi, rdi, r8, r9, r10, r11, r12, r13, r14, r15
     push %\register
     .endr
-    mov 11 * 8(%rsp), %rax /* the interrupted instruction, posing as a return address */
+    mov 16 * 8(%rsp), %rax /* the interrupted instruction, posing as a return address */
     inc %rax
     push %rax
     push %rbp
     mov %rsp, %rbp
-    .cfi_def_cfa %rbp, 13 * 8
-    .cfi_offset %rbp, -13 * 8
+    .cfi_def_cfa %rbp, 18 * 8
+    .cfi_offset %rbp, -18 * 8
     .cfi_offset %rip, 0
     .cfi_offset %rsp, 3 * 8
     cld
-    sub $512, %rsp /* the CPU aligned the stack, and 18 words have kept it so */
-    testb $3, 14 * 8(%rbp) /* only ring 3 uses floating point */
+    sub $512 + 8, %rsp /* the CPU aligned the stack to 16 bytes, 23 words ago */
+    testb $3, 19 * 8(%rbp) /* only ring 3 uses floating point */
     jz 1f
     fxsave64 (%rsp)
 1:  mov %rbp, %rdi
     call kernel_trap
-    testb $3, 14 * 8(%rbp)
+    testb $3, 19 * 8(%rbp)
     jz 2f
     fxrstor64 (%rsp)
 2:  leave
     add $8, %rsp
-    .irp register, r11, r10, r9, r8, rdi, rsi, rdx, rcx, rax
+    .irp register, r15, r14, r13, r12, r11, r10, r9, r8, rdi, rsi, rdx, rcx, rbx, rax
     pop %\register
     .endr
     add $16, %rsp
     iretq
     .cfi_endproc
 
-/* A system call is a C call with its number in eax, so the caller saves what C says it must. */
+/* A system call is a C call with its number in eax. It preserves rbp and rsp, and nothing else. */
     .globl primitive_entry, primitiveExit
 primitive_entry:
     .cfi_startproc simple

@@ -3,9 +3,8 @@ import fs from "node:fs";
 import { Command, CommanderError } from "commander";
 import { ExitStatus, MAX_PAYLOAD } from "./abi.js";
 import * as parse from "./commands/arguments.js";
-import { CompileError, UserError } from "./support/errors.js";
+import { UserError, report } from "./support/errors.js";
 import { inPackage } from "./support/paths.js";
-import { note } from "./support/progress.js";
 
 /** Under `npm run nucleo` and `npm start`, npm stands between us and the user. */
 function seePastNpm(): void {
@@ -78,9 +77,13 @@ const TIMEOUT = [
 
 withRunOptions(nucleo.command("run").description("build a program and boot it; Ctrl-C quits"))
   .option(...TIMEOUT)
-  .action(async (program, options) =>
-    exitWith((await import("./commands/run.js")).run(program, { ...options, qemuArgs })),
-  );
+  .option("--watch", "run again whenever the program or its messages change")
+  .action(async (program, options) => {
+    const start = options.watch
+      ? (await import("./commands/watch.js")).watch
+      : (await import("./commands/run.js")).run;
+    await exitWith(start(program, { ...options, qemuArgs }));
+  });
 
 withRunOptions(nucleo.command("debug").description("boot a program, stopped, with gdb attached"))
   .option("--script <file>", "run these gdb commands and exit")
@@ -109,6 +112,38 @@ nucleo
   .action(async () => exitWith((await import("./commands/qemu.js")).qemu(qemuArgs)));
 
 nucleo
+  .command("image")
+  .description("write a bootable image for a VM that has an e1000 or a ce card")
+  .argument("<program.ts>")
+  .requiredOption("-o, --output <file>", ".iso, .img, .qcow2, .vmdk, .vdi, .ova, or a block device")
+  .option(
+    "--address <address>",
+    "the MAC of an OVA or libvirt domain; else fixed in the image",
+    parse.address,
+  )
+  .option("--libvirt <file.xml>", "also write a libvirt domain that boots the image")
+  .option("--bridge <name>", "put that domain on this bridge, not on the default network")
+  .option("--force", "replace what is there")
+  .action(async (program, options) =>
+    exitWith((await import("./commands/image.js")).image(program, options)),
+  );
+
+nucleo
+  .command("init")
+  .description("start a project: a program, editor types and a test")
+  .argument("<folder>")
+  .action(async (folder) => exitWith((await import("./commands/init.js")).init(folder)));
+
+nucleo
+  .command("bench")
+  .description("measure this kernel beside a bare polling loop and Linux")
+  .option("--json [file]", "the figures as JSON, in a file or in place of the table")
+  .option("--chart <file.svg>", "a chart of the cost of receiving")
+  .option("--no-linux", "leave Linux out, which needs a download")
+  .option("--quick", "few messages and rounds: rough times, in seconds")
+  .action(async (options) => exitWith((await import("./commands/bench.js")).bench(options)));
+
+nucleo
   .command("setup")
   .description("install and build what is missing")
   .option(
@@ -135,8 +170,7 @@ try {
   await nucleo.parseAsync(words.slice(0, separator), { from: "user" });
 } catch (error) {
   status = error instanceof CommanderError && error.exitCode === 0 ? 0 : ExitStatus.BadUsage;
-  if (error instanceof CompileError) console.error(error.message);
-  else if (error instanceof UserError) note(error.message);
+  if (error instanceof UserError) report(error);
   else if (!(error instanceof CommanderError)) throw error;
 }
 // Standard input may still be open, so the process is ended by hand, once its output has left.

@@ -14,9 +14,12 @@ export class UserBuffer {
    * An abort releases nothing, so check before taking a semaphore. `name` is for the log.
    */
   static check(pointer: usize, size: u64, name: string = "a pointer"): UserBuffer {
-    const limit = callerMemorySize();
-    // Written so that no sum can wrap around.
-    if (pointer < SHARED_START || pointer > limit || size > limit - pointer) {
+    // Two 32-bit numbers cannot wrap around in a 64-bit sum.
+    if (
+      pointer < SHARED_START ||
+      size > u32.MAX_VALUE ||
+      <u64>pointer + size > callerMemorySize()
+    ) {
       const cause = "bad pointer: %s (%x, %x bytes) is not inside the process's memory";
       abortCaller(cause, changetype<usize>(name), pointer, size);
     }

@@ -7,10 +7,10 @@ export class Queue {
   last: Process;
 
   pushBack(process: Process): void {
-    process.next = null;
     if (this.first) this.last.next = process;
     else this.first = process;
     this.last = process;
+    process.next = null;
   }
 
   pushFront(process: Process): void {

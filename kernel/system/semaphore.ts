@@ -9,31 +9,24 @@ import { trace } from "./trace";
 
 const SEMAPHORE_COUNT: u32 = MAX_SEMAPHORES + 32;
 
-/** Processes queue only while the count is 0: a signal goes straight to the first of them. */
-@unmanaged
-class Semaphore extends Queue {
-  count: u64;
-}
-
-const semaphores = changetype<Table<Semaphore>>(
-  memory.data(SEMAPHORE_COUNT * offsetof<Semaphore>(), 16),
-);
+// Processes queue only while the count is 0: a signal goes straight to the first of them.
+const counts = changetype<Table<u64>>(memory.data(SEMAPHORE_COUNT * sizeof<u64>(), 8));
+const waiters = changetype<Table<Queue>>(memory.data(SEMAPHORE_COUNT * offsetof<Queue>(), 8));
 /** For each of the kernel's, a string in `io`'s memory. */
 const names = changetype<Table<usize>>(memory.data((SEMAPHORE_COUNT - MAX_SEMAPHORES) * 4, 4));
 let userSemaphores: u32 = 0;
 let kernelSemaphores: u32 = 0;
 
 function create(id: u32, value: u32): u32 {
-  semaphores[id].count = value;
+  counts[id] = value;
   trace(TraceKind.SemInit, id, value);
   return id;
 }
 
 function tryWait(id: u32): bool {
-  const semaphore = semaphores[id];
-  const count = semaphore.count;
+  const count = counts[id];
   if (count == 0) return false;
-  semaphore.count = count - 1;
+  counts[id] = count - 1;
   trace(TraceKind.SemPass, id, count - 1);
   return true;
 }
@@ -41,15 +34,14 @@ function tryWait(id: u32): bool {
 function wait(id: u32): void {
   if (tryWait(id)) return;
   trace(TraceKind.SemBlock, id);
-  semaphores[id].insertByPriority(current);
+  waiters[id].insertByPriority(current);
   block(id);
 }
 
 function signal(id: u32): void {
-  const semaphore = semaphores[id];
-  const waiter = semaphore.pop();
-  if (!waiter) semaphore.count++;
-  trace(TraceKind.SemSignal, id, semaphore.count);
+  const waiter = waiters[id].pop();
+  if (!waiter) counts[id] += 1;
+  if (TRACE) trace(TraceKind.SemSignal, id, counts[id]);
   if (waiter) wake(waiter);
 }
 

@@ -27,6 +27,11 @@ export async function supervise(machines: Machine[]): Promise<number | undefined
   return status;
 }
 
+/** Makes a signal an ordinary exit, which cleans up and cannot cut a file in half. */
+export function exitOnSignals(): void {
+  for (const signal of SIGNALS) process.on(signal, () => process.exit(statusOfSignal(signal)));
+}
+
 export function showLog(machine: Machine, prefix = ""): void {
   machine.on("log", (line) => process.stderr.write(`${prefix}${line}\n`));
 }

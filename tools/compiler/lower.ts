@@ -12,6 +12,9 @@ import type { Job, ModuleName } from "../toolchain/modules.js";
 /** The file that debug information gives for code with no TypeScript behind it. */
 const NO_SOURCE: Place = { file: "wasm2c", line: 1 };
 
+/** Functions of the files that only report or end things: they stay out of the fast paths. */
+const COLD_DECLARATION = /^static \w+ w2c_\w+0x2F(faults|log|report|backtrace|power)0x2F/gm;
+
 export async function lower(name: ModuleName, compiled: Compiled, job: Job): Promise<void> {
   const { folder } = job;
   const { wasm, places } = markLines(compiled);
@@ -66,6 +69,7 @@ function adapt(
       .replace(/\binstance->w2c_memory\b/g, `(*(wasm_rt_memory_t *)&${name}_memory)`)
       .replaceAll("instance->", `${name}_instance.`)
       .replace(/\binit_\w+(?=\()/g, `${name}_$&`);
+    body = body.replace(COLD_DECLARATION, "__attribute__((cold, noinline)) $&");
     // `io` follows `system` in one file, and shares its helpers.
     if (name === "io") helpers = "";
   }

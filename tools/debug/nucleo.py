@@ -13,8 +13,8 @@ with open(os.environ["NUCLEO_LAYOUT"], encoding="utf-8") as file:
     FACTS = json.load(file)["facts"]
 
 
-def number(address: int, size: int, signed: bool = False) -> int:
-    return int.from_bytes(gdb.selected_inferior().read_memory(address, size), "little", signed=signed)
+def number(address: int, size: int) -> int:
+    return int.from_bytes(gdb.selected_inferior().read_memory(address, size), "little")
 
 
 class Module:
@@ -97,14 +97,15 @@ def semaphores() -> None:
     """List the semaphores: count, and who waits, in waking order."""
     kernel = range(FIRST_KERNEL_SEMAPHORE, FIRST_KERNEL_SEMAPHORE + system.variable("kernelSemaphores"))
     for identifier in [*range(system.variable("userSemaphores")), *kernel]:
-        semaphore = system.object("semaphore/Semaphore", system.constant("semaphore/semaphores"), identifier)
-        waiters, pointer = [], semaphore.first
+        count = number(system.base + system.constant("semaphore/counts") + 8 * identifier, 8)
+        waiters = []
+        pointer = system.object("queue/Queue", system.constant("semaphore/waiters"), identifier).first
         while pointer:
             process = system.object("process/Process", pointer)
             waiters.append(str(process.id))
             pointer = process.next
         waiting = f", waiting: {' '.join(waiters)}" if waiters else ""
-        print(f"semaphore {semaphore_name(identifier)}: count {semaphore.count}{waiting}")
+        print(f"semaphore {semaphore_name(identifier)}: count {count}{waiting}")
 
 
 @command

@@ -131,7 +131,7 @@ function addCard(tree: string): void {
     write(main, read(path.join(tree, main)).replace(DEFAULT_VNC, ""));
   }
   // We build no firmware, and Debian's tarballs lack the files that this would look for.
-  write("pc-bios/meson.build", "");
+  write("pc-bios/meson.build", "roms = []\n");
   append("hw/net/trace-events", read(inPackage("qemu/trace-events")));
   append(meson, `${sourceSet}.add(files('ce.c'))\n`);
 }

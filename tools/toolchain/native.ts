@@ -26,9 +26,20 @@ const COMMON = [
   ...Object.entries(layout).map(([name, value]) => `-D${name}=${value}`),
 ];
 
-/** Interrupts land on the kernel's stack, and do not save its floating-point registers. */
-const KERNEL = ["-mno-red-zone", "-mgeneral-regs-only"];
-const KERNEL_SPEED = ["-O2", "--param=max-inline-insns-auto=60", "--param=early-inlining-insns=24"];
+const KERNEL = [
+  // Interrupts land on the kernel's stack, and do not save its floating-point registers.
+  ...["-mno-red-zone", "-mgeneral-regs-only"],
+  // No call preserves a register. Any primitive may switch processes, and with the usual rule
+  // each would save five on entry just in case.
+  ...["rbx", "r12", "r13", "r14", "r15"].map((register) => `-fcall-used-${register}`),
+];
+const KERNEL_SPEED = [
+  "-O2",
+  "--param=max-inline-insns-auto=100",
+  "-fno-tree-scev-cprop",
+  "-fno-align-loops",
+  "-fno-align-jumps",
+];
 const PROGRAM = ["-fno-shrink-wrap"];
 const PROGRAM_SPEED = ["-O1", "-finline-small-functions"];
 

@@ -1,0 +1,111 @@
+// Our contender: an ordinary ring-3 program. Like the others it reads "COMMAND COUNT" lines, and
+// answers each with "= CYCLES".
+import {
+  MAX_PAYLOAD,
+  activate,
+  cycles,
+  delay,
+  readLine,
+  receive,
+  semInit,
+  semSignal,
+  semWait,
+  shared,
+} from "nucleo";
+
+const PRIORITY: u32 = 1023;
+const src = memory.data(4, 4);
+const len = memory.data(8, 8);
+const buffer = memory.data(MAX_PAYLOAD, 8);
+const ping = semInit(0);
+const pong = semInit(0);
+const spare = semInit(0);
+let sequence: u32 = 0;
+
+function receiveMany(count: u32): void {
+  for (let expected = sequence, end = sequence + count; expected != end; expected++) {
+    store<u64>(len, MAX_PAYLOAD);
+    assert(
+      receive(src, buffer, len) && load<u32>(buffer) == expected,
+      "a message is out of sequence",
+    );
+  }
+  sequence += count;
+}
+
+function pairs(count: u32, semaphore: i32): void {
+  for (; count > 0; count--) {
+    semSignal(semaphore);
+    semWait(semaphore);
+  }
+}
+
+function trips(count: u32, there: i32, back: i32): void {
+  for (; count > 0; count--) {
+    semSignal(there);
+    semWait(back);
+  }
+}
+
+function partner(_: u32): void {
+  const there = ping;
+  const back = pong;
+  while (true) {
+    semWait(there);
+    semSignal(back);
+  }
+}
+
+/** Half wait on the semaphore of the round trip, and half are ready, each at its own priority. */
+function crowd(count: u32): void {
+  for (let index: u32 = 1; index <= count / 2; index++)
+    assert(activate((_: u32): void => semWait(ping), 0, index) > 0);
+  delay(2);
+  for (let index: u32 = 1; index <= count / 2; index++) assert(activate(spin, 0, index) > 0);
+}
+
+function spin(_: u32): void {
+  while (true) cycles();
+}
+
+/**
+ * Runs only while the receiver sleeps, and leaves the time at which it last ran. The next word
+ * tells it that the receiver has been awake.
+ */
+function stamper(stamp: u32): void {
+  while (true) {
+    store<u64>(stamp + 8, 0);
+    console.log("asleep");
+    do store<u64>(stamp, cycles());
+    while (load<u64>(stamp + 8) == 0);
+  }
+}
+
+function wakeUps(count: u32): void {
+  const stamp = <u32>shared(16);
+  activate(stamper, stamp, 1);
+  for (; count > 0; count--) {
+    receiveMany(1);
+    const elapsed = cycles() - load<u64>(stamp);
+    store<u64>(stamp + 8, 1);
+    console.log(`= ${elapsed}`);
+  }
+}
+
+export function main(): void {
+  activate(partner, 0, PRIORITY);
+  console.log("ready");
+  while (true) {
+    const words = readLine().split(" ");
+    const command = ["receive", "pair", "trip", "crowd", "wake"].indexOf(words[0]);
+    const count = u32.parse(words[1]);
+    const start = cycles();
+    if (command == 0) receiveMany(count);
+    else if (command == 1) pairs(count, spare);
+    else if (command == 2) trips(count, ping, pong);
+    else if (command == 3) crowd(count);
+    else wakeUps(count);
+    const elapsed = cycles() - start;
+    console.log(`= ${elapsed}`);
+  }
+}

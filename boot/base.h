@@ -1,0 +1,16 @@
+/* Types and macros for all our freestanding C. */
+#pragma once
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef uint8_t u8;
+typedef uint16_t u16;
+typedef uint32_t u32;
+typedef uint64_t u64;
+
+#define INLINE static inline __attribute__((always_inline))
+#define LIKELY(x) __builtin_expect(!!(x), 1)
+#define UNLIKELY(x) __builtin_expect(!!(x), 0)
+/* gcc gives a leaf function no frame, and a backtrace from inside it would skip its caller. */
+#define KEEP_FRAME __asm__("" ::"X"(__builtin_frame_address(0)))

@@ -1,0 +1,249 @@
+// The measurements. Each guest takes "COMMAND COUNT" lines, checks the sequence number of every
+// message that it receives, and answers "= CYCLES". A guest that finds a gap dies instead.
+import fs from "node:fs";
+import { type BootOptions, cardArguments } from "../harness/boot.js";
+import { Machine } from "../harness/machine.js";
+import { ceQemu } from "../qemu/build.js";
+import { note } from "../support/progress.js";
+import type { Contender, ContenderName } from "./contenders.js";
+
+export interface Figure {
+  median: number;
+  min: number;
+  max: number;
+}
+
+export interface Row {
+  id: string;
+  title: string;
+  unit: "instructions" | "ns" | "ms" | "messages/s" | "KiB";
+  figures: Partial<Record<ContenderName, Figure>>;
+}
+
+const SIZES = [64, 4084];
+
+function summarise(samples: number[]): Figure {
+  const sorted = samples.toSorted((a, b) => a - b).map((sample) => Math.round(sample * 10) / 10);
+  return {
+    median: sorted[sorted.length >> 1] ?? NaN,
+    min: sorted[0] ?? NaN,
+    max: sorted.at(-1) ?? NaN,
+  };
+}
+
+class Guest {
+  private sequence = 0;
+
+  private constructor(
+    readonly machine: Machine,
+    readonly bootMs: number,
+  ) {}
+
+  /** Always emulated, even where there is KVM. */
+  static async boot(
+    { kernel, initrd, commandLine }: Contender,
+    options: BootOptions,
+  ): Promise<Guest> {
+    const qemu = await ceQemu();
+    const args = [
+      ...[
+        "-m",
+        "512",
+        "-kernel",
+        kernel,
+        "-append",
+        commandLine,
+        ...(initrd ? ["-initrd", initrd] : []),
+      ],
+      ...(options.icount ? ["-icount", "shift=0"] : []),
+      ...cardArguments(options),
+    ];
+    const start = performance.now();
+    const machine = new Machine({ qemu, args, address: 1, timeout: 900 });
+    await machine.expect(/^ready$/);
+    return new Guest(machine, performance.now() - start);
+  }
+
+  async answer(): Promise<number> {
+    return Number((await this.machine.expect(/^= \d+$/)).slice(2));
+  }
+
+  /** Under icount, cycles are instructions. */
+  async cyclesEach(command: string, count: number): Promise<number> {
+    this.machine.type(`${command} ${count}\n`);
+    return (await this.answer()) / count;
+  }
+
+  async nanosecondsEach(count: number, feed: boolean): Promise<number> {
+    await this.machine.monitor.execute("cont");
+    const start = performance.now();
+    await Promise.all([this.cyclesEach("receive", count), feed && this.feed(count)]);
+    const elapsed = performance.now() - start;
+    // Paused, it leaves the host's CPUs to the next contender.
+    await this.machine.monitor.execute("stop");
+    return (elapsed * 1e6) / count;
+  }
+
+  async feed(count: number): Promise<void> {
+    const payload = Buffer.alloc(64);
+    for (let sent = 0; sent < count; sent++) {
+      payload.writeUInt32LE(this.sequence++);
+      await this.machine.send({ payload });
+    }
+  }
+}
+
+export class Benchmark {
+  private readonly rows = new Map<
+    string,
+    Omit<Row, "figures"> & { samples: Map<ContenderName, number[]> }
+  >();
+
+  /** `quick` takes a hundredth of the messages and few rounds: it shows only that all works. */
+  constructor(
+    private readonly contenders: Contender[],
+    private readonly quick: boolean,
+  ) {}
+
+  async run(): Promise<Row[]> {
+    for (const contender of this.contenders) {
+      note(`counting instructions: ${contender.name}`);
+      await this.countInstructions(contender);
+    }
+    note("timing");
+    for (const size of SIZES) await this.time(size);
+    await this.time(undefined);
+    for (const { name, kernel, initrd } of this.contenders) {
+      const bytes = fs.statSync(kernel).size + (initrd ? fs.statSync(initrd).size : 0);
+      this.record("size", "image size", "KiB", name, bytes / 1024);
+    }
+    const rank = ({ id }: { id: string }): number =>
+      ["receive", "wake", "pair", "trip", "crowd", "time", "socket", "boot", "size"].findIndex(
+        (start) => id.startsWith(start),
+      );
+    return [...this.rows.values()]
+      .sort((a, b) => rank(a) - rank(b))
+      .map(({ samples, ...row }) => ({
+        ...row,
+        figures: Object.fromEntries([...samples].map(([name, list]) => [name, summarise(list)])),
+      }));
+  }
+
+  private scaled(count: number): number {
+    return this.quick ? count / 100 : count;
+  }
+
+  private record(
+    id: string,
+    title: string,
+    unit: Row["unit"],
+    name: ContenderName,
+    sample: number,
+  ): void {
+    const row = this.rows.get(id) ?? { id, title, unit, samples: new Map() };
+    this.rows.set(id, row);
+    row.samples.set(name, [...(row.samples.get(name) ?? []), sample]);
+  }
+
+  private async counting(
+    contender: Contender,
+    flood: number | undefined,
+    work: (guest: Guest) => Promise<void>,
+  ): Promise<void> {
+    const guest = await Guest.boot(contender, { icount: true, flood });
+    await work(guest).finally(() => guest.machine.stop());
+  }
+
+  private async countInstructions(contender: Contender): Promise<void> {
+    const { name } = contender;
+    const count = async (
+      guest: Guest,
+      command: string,
+      id: string,
+      title: string,
+    ): Promise<void> => {
+      await guest.cyclesEach(command, 100);
+      this.record(
+        id,
+        title,
+        "instructions",
+        name,
+        await guest.cyclesEach(command, this.scaled(70_000)),
+      );
+    };
+    for (const size of SIZES) {
+      await this.counting(contender, size, (guest) =>
+        count(guest, "receive", `receive${size}`, `receive, ${size} bytes`),
+      );
+    }
+    if (name === "limit") return;
+
+    await this.counting(contender, undefined, async (guest) => {
+      await count(guest, "pair", "pair", "signal + wait, no switch");
+      await count(guest, "trip", "trip", "round trip of two processes");
+      const messages = this.quick ? 5 : 101;
+      guest.machine.type(`wake ${messages}\n`);
+      for (let sent = 0; sent < messages; sent++) {
+        await guest.machine.expect("asleep");
+        // The line has to leave the guest's console first, or it would be counted too.
+        await new Promise((resolve) => setTimeout(resolve, 20));
+        await guest.feed(1);
+        this.record(
+          "wake",
+          "interrupt to woken receiver",
+          "instructions",
+          name,
+          await guest.answer(),
+        );
+      }
+    });
+    for (const processes of name === "nucleo" ? [10, 1000] : []) {
+      await this.counting(contender, 64, async (guest) => {
+        await guest.cyclesEach("crowd", processes - 2);
+        for (const [command, title] of Object.entries({
+          receive: "receive, 64 bytes",
+          pair: "signal + wait",
+          trip: "round trip",
+        })) {
+          await count(
+            guest,
+            command,
+            `crowd${processes}.${command}`,
+            `${title}, ${processes} processes`,
+          );
+        }
+      });
+    }
+  }
+
+  /** The contenders take turns, round after round, so that a change in the host's load hits all. */
+  private async time(flood: number | undefined): Promise<void> {
+    const guests: [ContenderName, Guest][] = [];
+    const count = this.scaled(flood === 64 ? 1_000_000 : 200_000);
+    try {
+      for (const contender of this.contenders) {
+        const guest = await Guest.boot(contender, { flood });
+        guests.push([contender.name, guest]);
+        this.record(
+          "boot",
+          "from starting QEMU to the program",
+          "ms",
+          contender.name,
+          guest.bootMs,
+        );
+        await guest.nanosecondsEach(count / 10, !flood);
+      }
+      for (let round = 0; round < (this.quick ? 3 : 9); round++) {
+        for (const [name, guest] of guests) {
+          const each = await guest.nanosecondsEach(count, !flood);
+          if (flood)
+            this.record(`time${flood}`, `time per message, ${flood} bytes`, "ns", name, each);
+          else
+            this.record("socket", "from a host socket, 64 bytes", "messages/s", name, 1e9 / each);
+        }
+      }
+    } finally {
+      await Promise.all(guests.map(([, guest]) => guest.machine.stop()));
+    }
+  }
+}

@@ -1,0 +1,50 @@
+// nucleo run --watch
+import fs from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { CompileError, UserError, report } from "../support/errors.js";
+import { note } from "../support/progress.js";
+import { driverFile } from "../toolchain/build.js";
+import { type RunOptions, plan, start } from "./run.js";
+import { connectInput, exitOnSignals } from "./terminal.js";
+
+const POLL_MS = 100;
+
+/** By name rather than by inode, since many editors save by replacing the file. */
+async function changeIn(files: string[], since: number): Promise<void> {
+  const version = (file: string): number | undefined =>
+    fs.statSync(file, { throwIfNoEntry: false })?.ctimeMs;
+  // An edit made while we were compiling counts too.
+  if (files.some((file) => (version(file) ?? 0) > since && (version(file) ?? 0) <= Date.now()))
+    return;
+  const before = files.map(version).join();
+  while (files.map(version).join() === before) await sleep(POLL_MS);
+}
+
+/** Runs the program, and again whenever it, a file that it imports or its messages change. */
+export async function watch(program: string, options: RunOptions): Promise<never> {
+  exitOnSignals();
+  const given = [program, options.messages, options.driver && driverFile(options.driver)].filter(
+    (file) => file !== undefined,
+  );
+  for (let first = true; ; first = false) {
+    const began = Date.now();
+    try {
+      const planned = await plan(program, options);
+      const { machine, done } = start(planned);
+      if (planned.setup.build.readsInput) connectInput(machine);
+      void done.then(
+        (status) =>
+          status >= 0 && note(`ended with status ${status}; waiting for a change, Ctrl-C quits`),
+      );
+      await changeIn([...given, ...planned.setup.build.sources], began);
+      await Promise.all([machine.stop(), done]);
+    } catch (error) {
+      // Bad usage will not mend itself; a file that was good a moment ago may.
+      if (!(error instanceof (first ? CompileError : UserError))) throw error;
+      report(error);
+      note("waiting for a change, Ctrl-C quits");
+      await changeIn([...given, ...(error instanceof CompileError ? error.sources : [])], began);
+    }
+    note("changed; running again");
+  }
+}
