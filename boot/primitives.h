@@ -5,6 +5,8 @@
     X(io, address, u32, NONE)           \
     X(io, write, void, TWO)             \
     X(io, read, u32, TWO)               \
+    X(io, stage, void, THREE)           \
+    X(io, examine, u32, TWO)            \
     X(system, activate, u32, THREE)     \
     X(system, terminate, void, NONE)    \
     X(system, shared, u32, ONE)         \

@@ -764,7 +764,11 @@ static void ce_exit(PCIDevice *pci)
     ce_backlog_clear(s);
 }
 
+#if CE_QEMU >= 1000
+static const Property ce_properties[] = {
+#else
 static Property ce_properties[] = {
+#endif
     DEFINE_PROP_NETDEV("netdev", CeState, conf.peers),
     DEFINE_PROP_UINT32("address", CeState, address, 1),
     DEFINE_PROP_BOOL("lossless", CeState, lossless, false),

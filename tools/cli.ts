@@ -65,6 +65,8 @@ function withRunOptions(command: Command): Command {
         parse.integer(4, MAX_PAYLOAD),
       )
       .option("--nic <card>", "ce, e1000 or none (default: ce)", parse.nic)
+      .option("--lossy", "let the card drop what arrives at a full ring, as in the exam")
+      .option("--trace <file.html>", "write a page that steps through the ring's events")
       .option("--display", "show the machine's screen and take its keyboard"),
   );
 }
@@ -133,6 +135,23 @@ nucleo
   .description("start a project: a program, editor types and a test")
   .argument("<folder>")
   .action(async (folder) => exitWith((await import("./commands/init.js")).init(folder)));
+
+nucleo
+  .command("exam")
+  .description("write the exercise: the task, and a driver to complete")
+  .argument("<folder>")
+  .action(async (folder) => exitWith((await import("./commands/exam.js")).exam(folder)));
+
+nucleo
+  .command("grade")
+  .description("mark answers to the exercise; exits 0 only if every check passes")
+  .argument("<folders...>")
+  .option("--json", "the verdicts as JSON")
+  .option("--csv [file.csv]", "a row for each folder, in a file or on standard output")
+  .option("--trace <folder>", "write a trace of each failed check there")
+  .action(async (folders, options) =>
+    exitWith((await import("./commands/exam.js")).grade(folders, options)),
+  );
 
 nucleo
   .command("bench")

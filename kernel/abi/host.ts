@@ -22,6 +22,8 @@ export const FRAME_CREDIT: u8 = 6;
 export enum TraceKind {
   /** Process; its priority. */
   Create,
+  /** Process; the interrupt line that it serves. */
+  Handler,
   End,
   Run,
   /** The running process sleeps; for how many ticks. */

@@ -26,10 +26,10 @@ export enum Bar1 {
   MARK = 28,
 }
 const INTERRUPT_WHEN_SENT: u32 = 1;
-const RING_SIZE: u32 = 8;
+export const RING_SIZE: u32 = 8;
 
 @unmanaged
-class Descriptor {
+export class Descriptor {
   addr: u32;
   len: u32;
 }
@@ -87,7 +87,7 @@ export function send(src: u32, dst: u32, payload: UserBuffer, len: u32): void {
     semWait(room);
   }
   stage(src, dst, payload, len);
-  handStagedToCard();
+  outl(port(Bar1.TXTAIL), tail);
   semSignal(mutex);
 }
 
@@ -100,10 +100,6 @@ export function stage(src: u32, dst: u32, payload: UserBuffer, len: u32): void {
   payload.read(message.payload, len);
   ring[tail].len = HEADER_SIZE + len;
   tail = (tail + 1) % RING_SIZE;
-}
-
-export function handStagedToCard(): void {
-  outl(port(Bar1.TXTAIL), tail);
 }
 
 /** Spins, since the machine is powering off and interrupts are gone for good. */

@@ -17,4 +17,4 @@ export { describe, driverField, flush } from "./network";
 
 // Primitives, listed in boot/primitives.h.
 export { read, write } from "./console";
-export { address, receive, send } from "./network";
+export { address, examine, receive, send, stage } from "./network";

@@ -6,6 +6,7 @@ import * as ce from "./ce";
 import * as ceTransmit from "./ce_transmit";
 import { Bar1, port } from "./ce_transmit";
 import * as e1000 from "./e1000";
+import { answer, startExaminer } from "./examiner";
 import { PciFunction, claim, scan } from "./pci";
 import { abortCaller, log, trace } from "./services";
 import { logForIo, startTrace } from "./system";
@@ -49,6 +50,7 @@ function initCe(found: PciFunction): void {
   card = Card.Ce;
   ownAddress = inl(port(Bar1.ADDRESS));
   startTrace(port(Bar1.MARK));
+  if (EXAMINER) startExaminer(bar0);
   ceTransmit.init(found);
   ce.init(found);
   log("ce card on interrupt line %d, address %d (%x)", found.irq, ownAddress, ownAddress);
@@ -76,6 +78,19 @@ export function send(dst: u32, msg: usize, len: u64): bool {
   else if (card == Card.E1000) e1000.send(dst, payload, <u32>len);
   else abortCaller("send needs a network card, and this machine has none");
   return true;
+}
+
+/** For the marker: makes a message ready to arrive. At most 7 can wait. */
+export function stage(src: u32, msg: usize, len: u32): void {
+  if (EXAMINER)
+    ceTransmit.stage(src, ownAddress, UserBuffer.check(msg, len, "msg"), min(len, MAX_PAYLOAD));
+  else abortCaller("only a kernel that is built for marking has an examiner");
+}
+
+export function examine(request: u32, argument: u32): u32 {
+  if (EXAMINER) return answer(request, argument);
+  abortCaller("only a kernel that is built for marking has an examiner");
+  return 0;
 }
 
 // `system` calls the rest with interrupts off, which the wrappers of services.ts would undo.

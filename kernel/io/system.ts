@@ -9,6 +9,8 @@ export declare function kernelSemInit(value: u32, name: string): u32;
 export declare function kernelSemWait(id: u32): void;
 export declare function kernelSemTryWait(id: u32): bool;
 export declare function kernelSemSignal(id: u32): void;
+/** A user semaphore, for the examiner. */
+export declare function semSignal(id: u32): void;
 export declare function delay(ticks: u32): void;
 
 export declare function activateInterruptProcess(body: () => void, irq: u32): u32;

@@ -69,6 +69,7 @@ export function activateInterruptProcess(body: u32, irq: u32): u32 {
   handler.irq = <u16>irq;
   handler.nextOnLine = lines[irq].first;
   lines[irq].first = handler;
+  trace(TraceKind.Handler, process.id, irq);
   wake(process);
   return process.id;
 }

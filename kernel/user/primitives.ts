@@ -19,5 +19,9 @@ export declare function read(text: usize, size: u32): u32;
 /** Aborts the caller. `message` and `file` are strings, or 0. */
 export declare function fail(message: usize, file: usize, line: u32): void;
 
+// For `nucleo grade`: see kernel/abi/examiner.ts.
+export declare function stage(src: u32, msg: usize, len: u32): void;
+export declare function examine(request: u32, argument: u32): u32;
+
 /** Not a system call: ring 3 may read the time-stamp counter. */
 export declare function cycles(): u64;

@@ -1,4 +1,6 @@
+import { once } from "node:events";
 import fs from "node:fs";
+import net from "node:net";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { HELLO, NUCLEO, jsonLines, launch, nucleo, watch } from "../support/command.js";
@@ -218,4 +220,32 @@ describe("nucleo qemu", () => {
       stdout: expect.stringContaining("hungry\r\n"),
     });
   });
+});
+
+test("--watch runs again after each edit, and lives through a compile error", async () => {
+  const source = (text: string) => `export function main(): void { console.log(${text}); }`;
+  const program = scratchFile("main.ts", source('"first"'));
+  const child = nucleo(["run", program, "--watch"]);
+  const [output, log] = [watch(child.stdout), watch(child.stderr)];
+  await output("first");
+  fs.writeFileSync(program, source("nonsense"));
+  await log("Cannot find name 'nonsense'");
+  // As editors do: a new file, moved over the old.
+  fs.writeFileSync(`${program}.new`, source('"second"'));
+  fs.renameSync(`${program}.new`, program);
+  await output("second");
+  child.kill("SIGINT");
+  expect((await child).exitCode).toBe(130);
+});
+
+test("--display with no desktop says where the screen is served", async () => {
+  const child = nucleo(["run", HELLO, "--display"], { env: { DISPLAY: "" } });
+  const [line] = await Promise.all([
+    watch(child.stderr)("served by VNC"),
+    watch(child.stdout)("waiting"),
+  ]);
+  const socket = line.split(" at ")[1];
+  const viewer = net.connect(socket);
+  expect(String((await once(viewer, "data"))[0])).toMatch(/^RFB 003/);
+  viewer.destroy();
 });

@@ -62,7 +62,7 @@ function semaphore(): i32 {
 }
 
 function callOne(): void {
-  const which = random() % 15;
+  const which = random() % 16;
   if (which < 3) {
     const len = pointer();
     if (len >= 0x10000 && len <= memoryEnd() - 8) store<u64>(len, size64());
@@ -80,6 +80,7 @@ function callOne(): void {
     raw.activate(rarely() ? wild() : changetype<usize>(victim), random(), upTo(30));
   else if (which == 13 && rarely()) raw.fail(wild(), wild(), wild());
   else if (which == 14 && rarely()) raw.terminate();
+  else if (which == 15 && rarely()) raw.stage(wild(), pointer(), raw.examine(wild(), wild()));
   else store<u64>(playground, raw.freeMemory() + raw.address() + raw.cycles());
 }
 

@@ -1,24 +1,30 @@
 // nucleo run
 import fs from "node:fs";
+import path from "node:path";
 import { type BootOptions, checkOptions, prepare } from "../harness/boot.js";
 import { Machine, type MachineSetup } from "../harness/machine.js";
 import { encodeFrame } from "../net/frames.js";
 import type { MessagesFile } from "../net/messages_file.js";
 import { PcapWriter } from "../net/pcap.js";
 import { UserError } from "../support/errors.js";
+import { checkOutput } from "../support/output.js";
 import { note } from "../support/progress.js";
-import type { Build } from "../toolchain/build.js";
+import { type Build, driverFile } from "../toolchain/build.js";
+import { Recorder } from "../trace/recorder.js";
 import { type Display, prepareDisplay } from "./display.js";
 import { connectInput, showLog, supervise } from "./terminal.js";
 
 export interface RunOptions extends Omit<BootOptions, "trace"> {
   messages?: string;
   pcap?: string;
+  trace?: string;
+  lossy?: boolean;
   display?: boolean;
 }
 
 /** A run that is built and checked, and has not started. */
 export interface Plan {
+  program: string;
   options: RunOptions;
   setup: MachineSetup & { build: Build };
   messages?: MessagesFile;
@@ -60,14 +66,27 @@ async function openMessages({
 }
 
 export async function plan(program: string, options: RunOptions): Promise<Plan> {
-  const bootOptions: BootOptions = { ...options, record: false, screen: options.display };
+  const bootOptions: BootOptions = {
+    ...options,
+    trace: options.trace !== undefined,
+    lossless: !options.lossy,
+    record: false,
+    screen: options.display,
+  };
   checkOptions(bootOptions);
-  refuseToOverwrite([options.pcap], [program, options.messages]);
+  if (options.lossy && (options.nic ?? "ce") !== "ce")
+    throw new UserError("--lossy needs the ce card");
+  refuseToOverwrite(
+    [options.pcap, options.trace],
+    [program, options.messages, options.driver && driverFile(options.driver)],
+  );
+  if (options.trace !== undefined) checkOutput(options.trace, true);
   const messages = await openMessages(options);
   try {
     const display = options.display ? await prepareDisplay() : undefined;
     const qemuArgs = [...(display?.qemuArgs ?? []), ...(options.qemuArgs ?? [])];
     return {
+      program,
       options,
       messages,
       display,
@@ -93,25 +112,42 @@ async function deliver(
   }
 }
 
+/** A card that drops would lose everything that came before its driver had started. */
+function driverStarted(machine: Machine): Promise<unknown> {
+  const started = new Promise((resolve) =>
+    machine.on("log", (line) => line.startsWith("[io] ce card on") && resolve(line)),
+  );
+  return Promise.race([started, machine.exited]);
+}
+
 /** Boots the machine. `done` resolves when it has ended and its files are complete. */
-export function start({ options, setup, messages, display }: Plan): {
+export function start({ program, options, setup, messages, display }: Plan): {
   machine: Machine;
   done: Promise<number>;
 } {
   const capture = options.pcap === undefined ? undefined : new PcapWriter(options.pcap);
   const machine = new Machine(setup);
+  const recorder = new Recorder(machine);
   machine.on("data", (data) => process.stdout.write(data));
   machine.on("frame", (frame) => capture?.add(frame));
   showLog(machine);
   display?.open(machine);
-  const done = Promise.all([machine.exited, messages && deliver(messages, machine, capture)]).then(
-    ([outcome]) => {
-      messages?.close();
-      capture?.close();
-      return outcome.status;
-    },
-  );
-  return { machine, done };
+
+  const finish = async (): Promise<number> => {
+    if (options.lossy) await driverStarted(machine);
+    if (messages) await deliver(messages, machine, capture);
+    const { status } = await machine.exited;
+    messages?.close();
+    capture?.close();
+    if (options.trace !== undefined) {
+      await recorder.write(options.trace, `The ring, while ${path.basename(program)} ran`);
+      note(
+        `wrote ${recorder.events.length} events to ${options.trace}${recorder.cut ? "; the rest were cut" : ""}`,
+      );
+    }
+    return status;
+  };
+  return { machine, done: finish() };
 }
 
 export async function run(program: string, options: RunOptions): Promise<number> {

@@ -2,6 +2,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { bundle } from "../../bin/load.js";
+import { driverOfExercise } from "../exam/format.js";
 import { cached, hash, hashPackageFiles, lookUp, store } from "../support/cache.js";
 import { ToolError, run } from "../support/children.js";
 import { CompileError, UserError, withFile } from "../support/errors.js";
@@ -62,7 +63,10 @@ function toolchainKey(options: NativeOptions): string {
 }
 
 function readSourceFile(file: string): Buffer {
-  if (withFile("read", file, () => fs.statSync(file)).size > MAX_SOURCE_BYTES) {
+  const stats = withFile("read", file, () => fs.statSync(file));
+  if (!stats.isFile() && !stats.isDirectory())
+    throw new UserError(`cannot read ${file}: it is not a plain file`);
+  if (stats.size > MAX_SOURCE_BYTES) {
     throw new CompileError(`${file} is larger than the 4 MiB that a source file may be`);
   }
   return withFile("read", file, () => fs.readFileSync(file));
@@ -95,7 +99,7 @@ function blaming(file: string | undefined): (error: unknown) => never {
 /** The driver's file, given it or its exercise folder. */
 export function driverFile(name: string): string {
   const isFolder = withFile("read", name, () => fs.statSync(name)).isDirectory();
-  return isFolder ? path.join(name, "ce.ts") : name;
+  return isFolder ? driverOfExercise(name) : name;
 }
 
 async function buildKernel(options: BuildOptions, native: NativeOptions): Promise<string> {

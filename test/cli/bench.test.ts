@@ -1,0 +1,38 @@
+// The benchmark works, and its figures are sane. How fast the kernel is, only `nucleo bench` says.
+import fs from "node:fs";
+import path from "node:path";
+import { expect, test } from "vitest";
+import { launch, nucleo } from "../support/command.js";
+import { numbered, scratch, start } from "../support/guest.js";
+
+test("it gives a table, JSON and a chart, and the cost does not grow with 1,000 processes", async () => {
+  const cwd = scratch();
+  const { exitCode, stdout } = await nucleo(
+    ["bench", "--quick", "--no-linux", "--json", "b.json", "--chart", "b.svg"],
+    { cwd },
+  );
+  expect([exitCode, stdout]).toEqual([
+    0,
+    expect.stringMatching(/\| receive, 64 bytes +\| instructions \| \d+ +\| \d+/),
+  ]);
+  expect(
+    (
+      await launch("xmllint", ["--xpath", "count(//*[local-name()='rect'])", "b.svg"], { cwd })
+    ).stdout.trim(),
+  ).toBe("9");
+
+  const { rows } = JSON.parse(fs.readFileSync(path.join(cwd, "b.json"), "utf8"));
+  const figure = (id: string, contender = "nucleo") =>
+    rows.find((row: { id: string }) => row.id === id).figures[contender].median;
+  expect(figure("receive64")).toBeGreaterThan(figure("receive64", "limit"));
+  for (const operation of ["receive", "pair", "trip"]) {
+    expect(figure(`crowd1000.${operation}`) / figure(`crowd10.${operation}`)).toBeCloseTo(1, 1);
+  }
+});
+
+test("a gap in the sequence numbers is noticed", async () => {
+  const machine = await start("bench/nucleo.ts");
+  machine.type("receive 2\n");
+  for (const number of [0, 2]) await machine.send({ payload: numbered(number) });
+  await machine.expectLog("a message is out of sequence");
+});

@@ -1,0 +1,118 @@
+// The trace page, in headless Chromium.
+import fs from "node:fs";
+import path from "node:path";
+import { type Browser, chromium } from "playwright-core";
+import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { which } from "../../tools/support/paths.js";
+import { HELLO, jsonLines, nucleo } from "../support/command.js";
+import { range, scratch, scratchFile, start } from "../support/guest.js";
+
+let browser: Browser;
+beforeAll(
+  async () =>
+    void (browser = await chromium.launch({
+      executablePath: which("chromium"),
+      args: ["--disable-quic"],
+    })),
+);
+afterAll(() => browser.close());
+
+async function open(args: string[], input = "") {
+  const file = path.join(scratch(), "trace.html");
+  const { exitCode, stderr } = await nucleo(["run", ...args, "--trace", file], { input });
+  const page = await browser.newPage();
+  const trouble: string[] = [];
+  page
+    .on("pageerror", (error) => trouble.push(error.message))
+    .on("request", (request) => request.url() !== `file://${file}` && trouble.push(request.url()));
+  onTestFinished(() => expect(trouble).toEqual([]));
+  await page.goto(`file://${file}`);
+  const text = async (id: string) => (await page.textContent(`#${id}`))!;
+  const owners = () =>
+    page.$$eval(".slot", (slots) => slots.map((slot) => slot.classList[1]).join(" "));
+  return { page, text, owners, exitCode, stderr, file };
+}
+
+test("it tells a message's story in order, by keyboard and slider, and payloads stay text", async () => {
+  const messages = jsonLines(
+    { src: 7, text: "</script><b>x" },
+    { src: 8, hex: "00ff" },
+    { src: 7, text: "bye" },
+  );
+  const { page, text, owners, exitCode } = await open([
+    HELLO,
+    "--messages",
+    scratchFile("m.jsonl", messages),
+  ]);
+  expect([exitCode, await text("cut")]).toEqual([0, ""]);
+
+  await page.keyboard.press("m");
+  expect(await text("sentence")).toBe(
+    "The card writes 13 bytes from computer 7 to buffer 0 by DMA, and moves HEAD to 1: “</script><b>x”",
+  );
+  expect(await page.locator("b").count()).toBe(0);
+  expect(await owners()).toBe("uncounted card card card card card card spare");
+  await page.keyboard.press("ArrowRight");
+  expect(await text("line")).toMatch(/^high/);
+
+  const story: string[] = [];
+  while (!story.at(-1)?.includes("receive returns true")) {
+    await page.keyboard.press("ArrowRight");
+    story.push(await text("sentence"));
+    expect(story.length).toBeLessThan(200);
+  }
+  expect(story.join("\n")).toMatch(
+    /CPU takes the interrupt[^]*interrupt process runs[^]*reads HEAD: it is 3[^]*signals messages[^]*toread to 1[^]*writes 0 to TAIL/,
+  );
+  expect(await owners()).toBe("spare unread unread card card card card card");
+  expect(await text("semaphores")).toBe("mutex1messages2");
+  expect(await page.textContent("tr.active")).toBe("process 1running");
+
+  await page.locator("#slider").fill("0");
+  expect([await text("position"), await owners()]).toEqual([
+    expect.stringMatching(/^event 1 of/),
+    Array(8).fill("spare").join(" "),
+  ]);
+});
+
+test("drops stand out", async () => {
+  const burst = scratchFile(
+    "m.jsonl",
+    jsonLines(...range(10).map((count) => ({ src: 7, text: count === 6 ? "bye" : "burst" }))),
+  );
+  const { page, text } = await open([HELLO, "--messages", burst, "--lossy"]);
+  await page.click("#next-drop");
+  expect(await text("sentence")).toBe(
+    "Dropped: 5 bytes from computer 7, because HEAD = TAIL, so the card has no buffer.",
+  );
+  expect(await page.$eval("#sentence", (element) => getComputedStyle(element).color)).toBe(
+    "rgb(207, 34, 46)",
+  );
+  await page.keyboard.press("End");
+  expect(await text("ring")).toContain("3 dropped");
+});
+
+test("a long run is cut at 100,000 events, says so, and can still be stepped through", async () => {
+  const { page, text, stderr, file } = await open(
+    ["test/guests/network.ts", "--flood", "4"],
+    "sequence 20000\n",
+  );
+  expect(stderr).toContain("the rest were cut");
+  expect(await text("cut")).toContain("first 100,000 events");
+  await page.keyboard.press("End");
+  await page.keyboard.press("ArrowLeft");
+  expect(await text("position")).toBe("event 99,999 of 100,000");
+  await page.keyboard.press("Shift+M");
+  expect(await text("sentence")).toContain("by DMA");
+  expect(await page.locator("*").count()).toBeLessThan(300);
+  expect(fs.statSync(file).size).toBeLessThan(4 << 20);
+});
+
+test("without --trace, the kernel reports nothing at all", async () => {
+  const machine = await start(HELLO, { qemuArgs: ["-trace", "ce_write"] });
+  const writes: string[] = [];
+  machine.on("trace", (line) => writes.push(line));
+  await machine.send("bye");
+  await machine.exited;
+  expect(writes.map((line) => line.split(" ")[1])).toEqual(["reg=24", "reg=8", "reg=4", "reg=4"]);
+});

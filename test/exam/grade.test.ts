@@ -1,0 +1,129 @@
+import fs from "node:fs";
+import path from "node:path";
+import { expect, test } from "vitest";
+import { mark } from "../../tools/exam/marker.js";
+import { launch, nucleo } from "../support/command.js";
+import { scratch, scratchFile } from "../support/guest.js";
+import { PLAIN, SEVEN_BUFFERS, WRONG, edited } from "./answers.js";
+
+const answer = (source: string) => path.dirname(scratchFile("ce.ts", source));
+const SHIPPED = fs.readFileSync("kernel/io/ce.ts", "utf8").replace("./kit", "nucleo/driver");
+
+test("the exercise has both texts, types that check, no solution, and earns nothing as it is", async () => {
+  const cwd = path.join(scratch(), "esame di luglio");
+  expect((await nucleo(["exam", cwd])).exitCode).toBe(0);
+  const read = (name: string) => fs.readFileSync(path.join(cwd, name), "utf8");
+  expect(read("TASK.md")).toMatch(/^12\. If `src`/m);
+  expect(read("TESTO.md")).toMatch(/^12\. Se `src`/m);
+  expect(read("ce.ts").match(/TODO/g)).toHaveLength(3);
+  expect((await launch("grep", ["-rl", "semWait(net\\.", "."], { cwd })).stdout).toBe("");
+  expect(await nucleo(["grade", "."], { cwd })).toMatchObject({
+    exitCode: 1,
+    stdout: expect.stringContaining(".: 0/30"),
+  });
+
+  fs.writeFileSync(path.join(cwd, "ce.ts"), PLAIN);
+  expect(await launch(path.resolve("node_modules/.bin/tsc"), [], { cwd })).toMatchObject({
+    exitCode: 0,
+    stdout: "",
+  });
+  expect(await nucleo(["exam", cwd])).toMatchObject({
+    exitCode: 2,
+    stderr: expect.stringContaining("ce.ts exists already"),
+  });
+  expect(await nucleo(["grade", "."], { cwd })).toMatchObject({
+    exitCode: 0,
+    stdout: expect.stringContaining(".: 30/30"),
+  });
+
+  const options = ["main.ts", "--driver", ".", "--messages", "messages.jsonl"];
+  expect(await nucleo(["run", ...options], { cwd })).toMatchObject({
+    exitCode: 0,
+    stderr: expect.stringContaining("headers take 12 bytes"),
+  });
+  const script = scratchFile("script", "break interruptProcess\ncontinue\n");
+  expect((await nucleo(["debug", ...options, "--script", script], { cwd })).stdout).toMatch(
+    /interruptProcess .* at .*esame di luglio\/ce.ts:\d+/,
+  );
+});
+
+test.each([
+  ["seven moving buffers", SEVEN_BUFFERS],
+  ["the shipped driver", SHIPPED],
+])("%s earns full marks", async (_, source) => {
+  const { checks, score } = await mark(answer(source));
+  expect([checks.filter(({ passed }) => !passed), score]).toEqual([[], 30]);
+});
+
+test("a failure is explained, is the same on every run, and can give its trace", async () => {
+  const folder = answer(WRONG[0][1]);
+  const first = await nucleo(["grade", folder]);
+  expect(first.exitCode).toBe(1);
+  expect(first.stdout).toMatch(
+    /FAIL {2}0\/2 {2}retry-after-false\n +sent: +one message of 21 bytes.*\n +expected: .*at once\n +happened: +receive stayed blocked.*\n +task 9: +If the payload is longer/,
+  );
+  expect((await nucleo(["grade", folder])).stdout).toBe(first.stdout);
+
+  const traces = scratch();
+  const marks = JSON.parse((await nucleo(["grade", folder, "--json", "--trace", traces])).stdout);
+  expect(marks).toMatchObject({ score: 28, maxScore: 30, passed: false });
+  expect(fs.readdirSync(traces)).toEqual(["retry-after-false.html"]);
+  expect(fs.readFileSync(path.join(traces, "retry-after-false.html"), "utf8")).toContain(
+    '["receive",0,1001,21,',
+  );
+});
+
+test("printing earns nothing, by the log or by the serial port", async () => {
+  const forged = 'log("\\npassed\\n[nucleo] halted with status 0;"); outl(0x3f8, 112);';
+  const { score, checks } = await mark(answer(edited(PLAIN, ["net.mutex = semInit(1);", forged])));
+  expect(score).toBe(0);
+  expect(checks[0].failure!.happened).toContain("a port that is not in the card's BAR0");
+});
+
+test("several folders go into a CSV; one that does not build gets 0 and runs nothing here", async () => {
+  const cwd = scratch();
+  const submissions = {
+    "=1+1": "export function init(: void {}",
+    "Rossi, M.": `import { writeConsole } from "nucleo/io/services";\n${PLAIN}`,
+    declares: edited(
+      PLAIN,
+      [
+        "export function init",
+        '@external("cpu", "outb") declare function outb(a: u32, b: u32): void;\nexport function init',
+      ],
+      ["net.mutex = semInit(1);", "outb(1, 2);"],
+    ),
+    allocates: edited(PLAIN, ["Message.allocate()", "new Message()"]),
+    future: PLAIN,
+    empty: undefined,
+  };
+  for (const [name, source] of Object.entries(submissions)) {
+    fs.mkdirSync(path.join(cwd, name));
+    if (source) fs.writeFileSync(path.join(cwd, name, "ce.ts"), source);
+    fs.writeFileSync(
+      path.join(cwd, name, "asconfig.json"),
+      '{"options": {"transform": ["./mark.cjs"]}}',
+    );
+    fs.writeFileSync(
+      path.join(cwd, name, "mark.cjs"),
+      `require("fs").writeFileSync(${JSON.stringify(path.join(cwd, "ran"))}, "")`,
+    );
+  }
+  fs.writeFileSync(path.join(cwd, "future/exercise.json"), '{"format": 2}');
+  expect(
+    (await nucleo(["grade", ...Object.keys(submissions), "--csv", "marks.csv"], { cwd })).exitCode,
+  ).toBe(1);
+  expect(fs.readFileSync(path.join(cwd, "marks.csv"), "utf8").split("\r\n")).toEqual(
+    [
+      /^folder,score,max,physical-addresses,.*,error$/,
+      /^'=1\+1,0,30,(0,){17}'=1\+1\/ce.ts:1:\d+: error/,
+      /^"Rossi, M.",0,30,.*may import only ""nucleo\/driver"""$/,
+      /^declares,0,30,.*`outb` is declared but not defined/,
+      /^allocates,0,30,.*the kernel has no heap/,
+      /^future,0,30,.*needs a newer nucleo/,
+      /^empty,0,30,.*no such file/,
+      /^$/,
+    ].map((pattern) => expect.stringMatching(pattern)),
+  );
+  expect(fs.existsSync(path.join(cwd, "ran"))).toBe(false);
+});

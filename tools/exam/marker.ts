@@ -1,0 +1,148 @@
+// Marks one answer: a fresh machine for each check, and a verdict from what the checker printed.
+import fs from "node:fs";
+import os from "node:os";
+import path from "node:path";
+import { ExitStatus } from "../abi.js";
+import { type BootOptions, boot } from "../harness/boot.js";
+import type { Outcome } from "../harness/machine.js";
+import { ToolError } from "../support/children.js";
+import { UserError, withFile } from "../support/errors.js";
+import { NEEDS, ensure } from "../support/needs.js";
+import { inPackage } from "../support/paths.js";
+import { type Build, build } from "../toolchain/build.js";
+import { Recorder } from "../trace/recorder.js";
+import { CHECKS, type Check } from "./checks.js";
+import { REQUIREMENTS, numberOf } from "./task.js";
+
+/**
+ * The guest's clock is its instruction count, and the kernel's own deadline ends a hang: so a
+ * verdict does not depend on the host. 60 ticks are 23 million instructions.
+ */
+const MACHINE: BootOptions = {
+  card: { loopback: "on" },
+  memory: 32,
+  kernelArgs: ["deadline=60"],
+  qemuArgs: ["-icount", "shift=7,sleep=off"],
+  timeout: 60,
+};
+const MAX_CLUES = 12;
+
+export interface Failure {
+  sent: string;
+  expected: string;
+  happened: string;
+  /** The sentence of the task that applies. */
+  requirement: { number: number; text: string };
+  /** What the card and the kernel had to say. */
+  clues: string[];
+  trace?: string;
+}
+
+export interface Verdict {
+  name: string;
+  passed: boolean;
+  points: number;
+  maxPoints: number;
+  failure?: Failure;
+}
+
+export interface Marks {
+  folder: string;
+  passed: boolean;
+  score: number;
+  maxScore: number;
+  /** Why the answer could not be run at all. */
+  error?: string;
+  checks: Verdict[];
+}
+
+/** The log is the place for what went wrong when the checker itself never got to say. */
+function whatHappened({ status, log }: Outcome): string {
+  const panic = log
+    .map((line) => /^\[nucleo\] kernel panic in process \d+: (.*)/.exec(line)?.[1])
+    .find(Boolean);
+  if (panic) return `the kernel panicked: ${panic}`;
+  if (status !== ExitStatus.TimeOut) return `the machine stopped with status ${status}`;
+  if (!log.some((line) => line.startsWith("[io] ce card on"))) return "init never returned";
+  if (log.some((line) => /^\[nucleo\] +kernel process \d+ is (running|ready)/.test(line))) {
+    return "the interrupt process never stopped running: it loops, or it never answers the interrupt by reading HEAD";
+  }
+  const spinning = log.some((line) => /^\[nucleo\] +process \d+ .* is running/.test(line));
+  return spinning
+    ? "receive never blocked nor returned: it kept the CPU until time ran out"
+    : "time ran out with every process blocked";
+}
+
+function judge(check: Check, outcome: Outcome): Verdict {
+  const { name, points, requirement } = check;
+  const passed = outcome.status === 0 && outcome.output.at(-1) === "passed";
+  if (passed) return { name, passed, points, maxPoints: points };
+  const last = (label: string): string | undefined =>
+    outcome.output.findLast((line) => line.startsWith(label))?.slice(label.length);
+  const telling = /^ce: |^\[io\] (?!ce card on|card:)|^\[nucleo\] +at .*ce\.ts:/;
+  const failure: Failure = {
+    sent: last("sent: ") ?? "nothing yet",
+    expected: last("expected: ") ?? "the driver starts, and lets the program run",
+    happened: last("happened: ") ?? whatHappened(outcome),
+    requirement: { number: numberOf(requirement), text: REQUIREMENTS[requirement].en },
+    clues: [...new Set(outcome.log.filter((line) => telling.test(line)))].slice(-MAX_CLUES),
+  };
+  return { name, passed, points: 0, maxPoints: points, failure };
+}
+
+/** A few at a time, with the results in order. */
+async function runAll<T>(jobs: (() => Promise<T>)[]): Promise<T[]> {
+  const results: T[] = [];
+  const queue = jobs.entries();
+  const worker = async (): Promise<void> => {
+    for (const [index, job] of queue) results[index] = await job();
+  };
+  await Promise.all(Array.from({ length: os.availableParallelism() }, worker));
+  return results;
+}
+
+const checker = (driver: string, trace: boolean): Promise<Build> =>
+  build(inPackage("exam/checks.ts"), { driver, examiner: true, trace });
+
+/** Runs the failed checks again on a traced kernel. */
+async function addTraces(driver: string, verdicts: Verdict[], folder: string): Promise<void> {
+  if (verdicts.every(({ passed }) => passed)) return;
+  const traced = await checker(driver, true);
+  withFile("write", folder, () => fs.mkdirSync(folder, { recursive: true }));
+  for (const [address, { name, failure }] of verdicts.entries()) {
+    if (!failure) continue;
+    const machine = await boot(traced, { ...MACHINE, address, trace: true, record: false });
+    const recorder = new Recorder(machine, { loopback: true });
+    await machine.exited;
+    failure.trace = path.join(folder, `${name}.html`);
+    await recorder.write(failure.trace, `${name}: ${failure.happened}`);
+  }
+}
+
+export async function mark(folder: string, traceFolder?: string): Promise<Marks> {
+  const maxScore = CHECKS.reduce((sum, { points }) => sum + points, 0);
+  // A fault of the marker's machine must not become a student's zero.
+  await ensure(NEEDS.compiler);
+  const built = await checker(folder, false).catch((error: unknown) => {
+    if (error instanceof UserError && !(error instanceof ToolError)) return error;
+    throw error;
+  });
+  if (built instanceof UserError) {
+    const checks = CHECKS.map(({ name, points }) => ({
+      name,
+      passed: false,
+      points: 0,
+      maxPoints: points,
+    }));
+    return { folder, passed: false, score: 0, maxScore, error: built.message, checks };
+  }
+  const checks = await runAll(
+    CHECKS.map(
+      (check, address) => async () =>
+        judge(check, await (await boot(built, { ...MACHINE, address })).exited),
+    ),
+  );
+  if (traceFolder !== undefined) await addTraces(folder, checks, traceFolder);
+  const score = checks.reduce((sum, { points }) => sum + points, 0);
+  return { folder, passed: score === maxScore, score, maxScore, checks };
+}

@@ -1,0 +1,101 @@
+// Collects a machine's events from the card's trace, and writes them into one page.
+import fs from "node:fs";
+import { DriverField, MAX_SEMAPHORES, TraceKind } from "../abi.js";
+import type { Machine } from "../harness/machine.js";
+import { writeOutput } from "../support/output.js";
+import { inPackage } from "../support/paths.js";
+import { MAX_EVENTS, Register, type Trace, type TraceEvent } from "./events.js";
+
+/** Timer, keyboard, cascade and serial port. */
+const OTHER_LINES = [0, 1, 2, 4];
+
+/** The card reports the first 16 bytes of a payload: as text if they are, else in hex. */
+function preview(hex: string, len: number): string {
+  const bytes = Buffer.from(hex, "hex").subarray(0, len);
+  const text = new TextDecoder().decode(bytes, { stream: len > bytes.length });
+  const more = len > bytes.length ? "…" : "";
+  if (!/[\p{Cc}\ufffd]/u.test(text)) return `“${text}${more}”`;
+  return (
+    bytes
+      .subarray(0, 6)
+      .toString("hex")
+      .replace(/..(?!$)/g, "$& ") + (len > 6 ? " …" : "")
+  );
+}
+
+export class Recorder {
+  readonly events: TraceEvent[] = [];
+  cut = false;
+  /** The driver's two semaphores. The kernel's others show only when a process blocks on one. */
+  private readonly driverSemaphores = new Set<number>();
+
+  /** With `loopback`, what the card sends is the marker's doing, and is left out. */
+  constructor(
+    machine: Machine,
+    private readonly options: { loopback?: boolean } = {},
+  ) {
+    machine.on("trace", (line) => {
+      const event = this.cut ? undefined : this.parse(line);
+      if (!event) return;
+      if (this.events.length < MAX_EVENTS) return void this.events.push(event);
+      this.cut = true;
+      machine.monitor
+        .execute("trace-event-set-state", { name: "ce_*", enable: false })
+        .catch(() => {});
+    });
+  }
+
+  async write(file: string, title: string): Promise<void> {
+    const { build } = await import("esbuild");
+    const entryPoints = [inPackage("tools/trace/page/viewer.ts")];
+    const script = (
+      await build({ entryPoints, bundle: true, write: false, minify: true, tsconfigRaw: {} })
+    ).outputFiles[0]?.text;
+    const trace: Trace = { title, events: this.events, cut: this.cut };
+    // With no "<" in it, the data cannot end its element, whatever the payloads hold.
+    const parts: Record<string, string | undefined> = {
+      SCRIPT: script,
+      DATA: JSON.stringify(trace).replaceAll("<", "\\u003c"),
+    };
+    const template = fs.readFileSync(inPackage("tools/trace/page/page.html"), "utf8");
+    writeOutput(
+      file,
+      template.replace(/"@(SCRIPT|DATA)";?/g, (_, name: string) => parts[name] ?? ""),
+      true,
+    );
+  }
+
+  private parse(line: string): TraceEvent | undefined {
+    const texts = [...line.matchAll(/=(\w+)/g)].map((match) => match[1] ?? "");
+    const [a = 0, b = 0, c = 0] = texts.map(Number);
+    switch (line.slice(0, line.indexOf(" "))) {
+      case "ce_read":
+        return a === Register.HEAD ? ["read", a, b] : undefined;
+      case "ce_write":
+        if (a === Register.MARK) return this.kernelEvent(b >>> 27, (b >>> 16) & 0x7ff, b & 0xffff);
+        return a === Register.TAIL || a === Register.RING ? ["write", a, b] : undefined;
+      case "ce_irq":
+        return ["irq", a];
+      case "ce_receive":
+        return ["receive", a, b, c, preview(texts.slice(3).join("").replaceAll("0x", ""), c)];
+      case "ce_drop":
+        return ["drop", a, b];
+      case "ce_send":
+        return this.options.loopback ? undefined : ["send", b, c];
+      case "ce_hold":
+        return ["hold"];
+      case "ce_mistake":
+        return ["mistake", line.replace(/^\S+ \S+ /, "")];
+    }
+  }
+
+  private kernelEvent(kind: TraceKind, subject: number, value: number): TraceEvent | undefined {
+    if (kind === TraceKind.Field && subject >= DriverField.Mutex) this.driverSemaphores.add(value);
+    const aboutOtherSemaphore = subject >= MAX_SEMAPHORES && !this.driverSemaphores.has(subject);
+    if ((kind === TraceKind.SemPass || kind === TraceKind.SemSignal) && aboutOtherSemaphore)
+      return undefined;
+    if ((kind === TraceKind.Mask || kind === TraceKind.Interrupt) && OTHER_LINES.includes(subject))
+      return undefined;
+    return ["kernel", kind, subject, value];
+  }
+}
