@@ -1,4 +1,4 @@
-// Single instructions, implemented in boot/kernel.c. Each is a compiler barrier: what the code
+// Single instructions, implemented in boot/imports.h. Each is a compiler barrier: what the code
 // stored before it is in memory, and what it loads afterwards is loaded afresh.
 
 export declare function inb(port: u16): u8;

@@ -1,4 +1,4 @@
-// How `io` reaches beyond its own memory, implemented in boot/kernel.c.
+// How `io` reaches beyond its own memory, implemented in boot/imports.h.
 
 /** The physical address of `io`'s linear memory, which is contiguous. */
 export declare function ioFrames(): u64;

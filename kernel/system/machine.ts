@@ -1,4 +1,4 @@
-// What wasm cannot say, implemented in boot/kernel.c. Only `system` may import these.
+// What wasm cannot say, implemented in boot/imports.h. Only `system` may import these.
 
 export type VirtualAddress = u64;
 export type PhysicalAddress = u64;
