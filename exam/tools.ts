@@ -3,7 +3,6 @@
 import {
   MAX_PAYLOAD,
   activate,
-  freeMemory,
   receive,
   semInit,
   semSignal,
@@ -109,7 +108,7 @@ export class Call {
   srcPointer: usize;
   msgPointer: usize;
   lenPointer: usize;
-  freeBefore: u64;
+  process: i32;
   waitsForCue: bool;
   returned: bool;
   result: bool;
@@ -128,15 +127,15 @@ export class Call {
 
   /** Makes the call, and lets it get as far as it can. */
   start(priority: u32 = LOW): Call {
-    this.freeBefore = freeMemory();
-    assert(activate(caller, <u32>changetype<usize>(this), priority) > 0);
+    this.process = activate(caller, <u32>changetype<usize>(this), priority);
+    assert(this.process > 0);
     settle();
     return this;
   }
 
-  /** True for the latest call only: its process has ended without `receive` returning. */
+  /** Its process has ended without `receive` returning. */
   get wasAborted(): bool {
-    return !this.returned && freeMemory() >= this.freeBefore;
+    return !this.returned && !ask(Request.IsAlive, this.process);
   }
 
   get changedNothing(): bool {

@@ -9,9 +9,12 @@ export enum Request {
   PreemptAt,
   /** Whether a `Moment` that was asked for is yet to come. */
   IsPending,
-  /** The card's TAIL and DROPPED registers. */
+  /** The card's TAIL register. */
   Tail,
+  /** How many messages the card could not store, for want of a buffer or of a good one. */
   Dropped,
+  /** Whether the process with this id has yet to end. */
+  IsAlive,
   /** The first thing wrong with RING or its descriptors, as a `RingFault`. */
   Inspect,
 }

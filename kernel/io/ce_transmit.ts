@@ -60,7 +60,7 @@ export function init(card: PciFunction): void {
     ring[position].addr = physicalAddress(Message.allocate());
   }
   outl(port(Bar1.TXRING), physicalAddress(ring));
-  activateInterruptProcess(interruptProcess, card.irq);
+  activateInterruptProcess(transmitProcess, card.irq);
 }
 
 function isFull(): bool {
@@ -68,7 +68,7 @@ function isFull(): bool {
 }
 
 /** The transmit interrupt is on only while a sender needs it. */
-function interruptProcess(): void {
+function transmitProcess(): void {
   while (true) {
     semWait(full);
     // Enabled before the test, so that a message sent after the test does interrupt.

@@ -10,7 +10,7 @@ import { MESSAGE_SIZE } from "../abi/network";
 import { Table } from "../abi/table";
 import { ioFrames } from "./bus";
 import { Bar1, Descriptor, RING_SIZE, port } from "./ce_transmit";
-import { semSignal } from "./system";
+import { isAlive, semSignal } from "./system";
 
 export enum Bar0 {
   HEAD = 0,
@@ -21,6 +21,8 @@ export enum Bar0 {
 let bar0: u16 = 0;
 let arriveAt: Moment = Moment.Never;
 let preemptAt: Moment = Moment.Never;
+/** The arrivals that the card counted as errors. */
+let spoilt: u32 = 0;
 
 export function startExaminer(base: u16): void {
   bar0 = base;
@@ -56,7 +58,8 @@ export function reach(moment: Moment): void {
 export function answer(request: Request, argument: u32): u32 {
   if (request == Request.IsPending)
     return u32(arriveAt != Moment.Never || preemptAt != Moment.Never);
-  if (request == Request.Dropped) return inl(port(Bar1.DROPPED));
+  if (request == Request.Dropped) return inl(port(Bar1.DROPPED)) + spoilt;
+  if (request == Request.IsAlive) return u32(isAlive(argument));
   if (request == Request.Tail) return inl(bar0 + <u16>Bar0.TAIL);
   if (request == Request.Inspect) return inspectRing();
   if (request == Request.PreemptAt) preemptAt = argument;
@@ -66,7 +69,11 @@ export function answer(request: Request, argument: u32): u32 {
 }
 
 function letArrive(count: u32): void {
+  disableInterrupts();
+  const errors = inl(port(Bar1.ERRORS));
   outl(port(Bar1.TXTAIL), (inl(port(Bar1.TXTAIL)) + count) % RING_SIZE);
+  spoilt += inl(port(Bar1.ERRORS)) - errors;
+  enableInterrupts();
 }
 
 /** Where `size` bytes at a physical address are in our memory, or 0 if they are not. */

@@ -1,9 +1,10 @@
-// The exports of the `system` module that `io` calls. All but the first three need interrupts
+// The exports of the `system` module that `io` calls. All but the first four need interrupts
 // off: drivers use the wrappers in services.ts.
 
 export declare function callerMemorySize(): u64;
 export declare function configuredAddress(): i64;
 export declare function isHarnessed(): bool;
+export declare function isAlive(process: u32): bool;
 
 export declare function kernelSemInit(value: u32, name: string): u32;
 export declare function kernelSemWait(id: u32): void;

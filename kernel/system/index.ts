@@ -54,6 +54,7 @@ export { delay } from "./timer";
 export { abortCaller, failInIo } from "./faults";
 export { activateInterruptProcess, endInterrupt, setMuted, waitForInterrupt } from "./interrupts";
 export { mapRegisters } from "./kernel_space";
+export { isAlive } from "./lifecycle";
 export { logForIo, writeConsole } from "./log";
 export { configuredAddress, isHarnessed } from "./options";
 export { makeLevelTriggered } from "./pic";

@@ -28,6 +28,8 @@ class Handler {
 @unmanaged
 class Line {
   first: Handler | null;
+  /** How often it has fired. */
+  count: u32;
 }
 
 const HANDLER_COUNT: u32 = PROCESS_COUNT - FIRST_KERNEL_PROCESS;
@@ -48,6 +50,10 @@ function isWaiting(handler: Handler): bool {
 
 export function isServing(process: Process): bool {
   return handlerOf(process.id).serving;
+}
+
+export function interruptCount(irq: u32): u32 {
+  return lines[irq].count;
 }
 
 /** A line is open while somebody wants its interrupts and nobody is still serving the last. */
@@ -99,6 +105,7 @@ export function onInterrupt(irq: u32): void {
     onTick();
   } else if (irq < IRQ_COUNT) {
     trace(TraceKind.Interrupt, irq);
+    lines[irq].count++;
     setMasked(irq, true);
     // The line may be shared, and only the handlers can tell whose device is asking.
     for (let handler = lines[irq].first; handler; handler = handler!.nextOnLine) {

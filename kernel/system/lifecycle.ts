@@ -123,6 +123,10 @@ function reap(): void {
   }
 }
 
+export function isAlive(id: u32): bool {
+  return id < PROCESS_COUNT && processes[id].alive;
+}
+
 export function terminate(): void {
   trace(TraceKind.End, current.id);
   departed = current;

@@ -3,10 +3,11 @@ import { ExitStatus } from "../abi/host";
 import { IO_MEMORY } from "../abi/layout";
 import { MAX_PROCESSES, MAX_SEMAPHORES } from "../abi/limits";
 import { logBacktrace } from "./backtrace";
-import { isServing } from "./interrupts";
+import { interruptCount, isServing } from "./interrupts";
 import { describe } from "./io";
 import { endLine, log, print, printString, startLine } from "./log";
 import { VirtualAddress, frameAddress } from "./machine";
+import { IRQ_COUNT } from "./pic";
 import { powerOff, stop } from "./power";
 import { FIRST_KERNEL_PROCESS, PROCESS_COUNT, Process, Wait, processes } from "./process";
 import { current } from "./scheduler";
@@ -33,6 +34,9 @@ export function checkForDeadlock(): void {
 export function timeOut(frame: VirtualAddress = frameAddress()): void {
   log("time-out: the program is still running");
   logProcesses(frame);
+  for (let irq: u32 = 0; irq < IRQ_COUNT; irq++) {
+    if (interruptCount(irq) > 0) log("interrupts on line %d: %d", irq, interruptCount(irq));
+  }
   describe();
   stop(ExitStatus.TimeOut);
 }

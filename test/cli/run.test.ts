@@ -133,6 +133,26 @@ test("--flood, --icount and arguments for QEMU reach the machine", async () => {
   expect(stderr).toMatch(/booted with (29|30) MiB/);
 });
 
+test("--lossy drops what arrives at a full ring", async () => {
+  const deaf = scratchFile(
+    "deaf.ts",
+    'import { readLine } from "nucleo"; export function main(): void { readLine(); }',
+  );
+  const burst = scratchFile("m.jsonl", jsonLines(...Array(10).fill({ src: 7, text: "burst" })));
+  const events = scratchFile("events", "");
+  const count = async (name: RegExp) =>
+    (await fs.promises.readFile(events, "utf8")).split(name).length - 1;
+  const running = nucleo(
+    ["run", deaf, "--messages", burst, "--lossy", "--", "-trace", "ce_*", "-D", events],
+    { stdin: "pipe" },
+  );
+  await until(async () => (await count(/ce_receive|ce_drop/)) === 10);
+  running.stdin!.end("\n");
+  expect([(await running).exitCode, await count(/ce_receive/), await count(/ce_drop/)]).toEqual([
+    0, 7, 3,
+  ]);
+});
+
 test("a time-out exits 124", async () => {
   const { exitCode, stderr } = await nucleo(["run", HELLO, "--timeout", "2"]);
   expect([exitCode, stderr]).toEqual([124, expect.stringContaining("time-out")]);

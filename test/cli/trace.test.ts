@@ -5,7 +5,7 @@ import { type Browser, chromium } from "playwright-core";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { which } from "../../tools/support/paths.js";
 import { HELLO, jsonLines, nucleo } from "../support/command.js";
-import { range, scratch, scratchFile, start } from "../support/guest.js";
+import { scratch, scratchFile, start } from "../support/guest.js";
 
 let browser: Browser;
 beforeAll(
@@ -17,9 +17,9 @@ beforeAll(
 );
 afterAll(() => browser.close());
 
-async function open(args: string[], input = "") {
+async function open(args: string[], input = "", qemu: string[] = []) {
   const file = path.join(scratch(), "trace.html");
-  const { exitCode, stderr } = await nucleo(["run", ...args, "--trace", file], { input });
+  const { exitCode, stderr } = await nucleo(["run", ...args, "--trace", file, ...qemu], { input });
   const page = await browser.newPage();
   const trouble: string[] = [];
   page
@@ -76,14 +76,15 @@ test("it tells a message's story in order, by keyboard and slider, and payloads 
 });
 
 test("drops stand out", async () => {
-  const burst = scratchFile(
-    "m.jsonl",
-    jsonLines(...range(10).map((count) => ({ src: 7, text: count === 6 ? "bye" : "burst" }))),
+  const program = scratchFile(
+    "burst.ts",
+    `import { sendText } from "nucleo";
+     export function main(): void { for (let i = 0; i < 10; i++) sendText(1, "burst"); }`,
   );
-  const { page, text } = await open([HELLO, "--messages", burst, "--lossy"]);
+  const { page, text } = await open([program], "", ["--", "-global", "ce.loopback=on"]);
   await page.click("#next-drop");
   expect(await text("sentence")).toBe(
-    "Dropped: 5 bytes from computer 7, because HEAD = TAIL, so the card has no buffer.",
+    "Dropped: 5 bytes from computer 1, because HEAD = TAIL, so the card has no buffer.",
   );
   expect(await page.$eval("#sentence", (element) => getComputedStyle(element).color)).toBe(
     "rgb(207, 34, 46)",

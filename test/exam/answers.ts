@@ -130,6 +130,7 @@ export const WRONG: [string, string, string, RegExp][] = [
     "blocking",
     /never answers the interrupt/,
   ],
+  ["no bus mastering", plain(["  card.enableBusMastering();", ""]), "seven-buffers", /dropped 7 /],
   [
     "init hangs",
     plain(["  card.enableBusMastering();", "while (inl(net.iRING) == 0);"]),

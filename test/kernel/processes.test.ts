@@ -138,6 +138,7 @@ describe("the end of a run", () => {
     expect(log.join("\n")).toMatch(
       /process 2 \(priority 500\) is running\n[^]*processes.ts[^]*process 3 \(priority 7\) is ready/,
     );
+    expect(log).toContainEqual(expect.stringMatching(/interrupts on line 11: [1-7]$/));
     expect(log).toContain("[io] ring: HEAD=7 TAIL=7 toread=0 old_head=7");
   });
 });

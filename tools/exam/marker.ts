@@ -26,6 +26,8 @@ const MACHINE: BootOptions = {
   timeout: 60,
 };
 const MAX_CLUES = 12;
+/** No check sends nearly this many messages. */
+const STORM = 1000;
 
 export interface Failure {
   sent: string;
@@ -64,8 +66,12 @@ function whatHappened({ status, log }: Outcome): string {
   if (panic) return `the kernel panicked: ${panic}`;
   if (status !== ExitStatus.TimeOut) return `the machine stopped with status ${status}`;
   if (!log.some((line) => line.startsWith("[io] ce card on"))) return "init never returned";
+  if (
+    log.some((line) => Number(/^\[nucleo\] interrupts on line \d+: (\d+)/.exec(line)?.[1]) > STORM)
+  )
+    return "interrupts never stopped: the driver never answers the interrupt by reading HEAD";
   if (log.some((line) => /^\[nucleo\] +kernel process \d+ is (running|ready)/.test(line))) {
-    return "the interrupt process never stopped running: it loops, or it never answers the interrupt by reading HEAD";
+    return "the interrupt process never stopped running: it loops without waiting for an interrupt";
   }
   const spinning = log.some((line) => /^\[nucleo\] +process \d+ .* is running/.test(line));
   return spinning
@@ -101,8 +107,13 @@ async function runAll<T>(jobs: (() => Promise<T>)[]): Promise<T[]> {
   return results;
 }
 
-const checker = (driver: string, trace: boolean): Promise<Build> =>
+export const checker = (driver: string, trace = false): Promise<Build> =>
   build(inPackage("exam/checks.ts"), { driver, examiner: true, trace });
+
+export async function runCheck(built: Build, check: Check): Promise<Verdict> {
+  const machine = await boot(built, { ...MACHINE, address: CHECKS.indexOf(check) });
+  return judge(check, await machine.exited);
+}
 
 /** Runs the failed checks again on a traced kernel. */
 async function addTraces(driver: string, verdicts: Verdict[], folder: string): Promise<void> {
@@ -123,7 +134,7 @@ export async function mark(folder: string, traceFolder?: string): Promise<Marks>
   const maxScore = CHECKS.reduce((sum, { points }) => sum + points, 0);
   // A fault of the marker's machine must not become a student's zero.
   await ensure(NEEDS.compiler);
-  const built = await checker(folder, false).catch((error: unknown) => {
+  const built = await checker(folder).catch((error: unknown) => {
     if (error instanceof UserError && !(error instanceof ToolError)) return error;
     throw error;
   });
@@ -136,12 +147,7 @@ export async function mark(folder: string, traceFolder?: string): Promise<Marks>
     }));
     return { folder, passed: false, score: 0, maxScore, error: built.message, checks };
   }
-  const checks = await runAll(
-    CHECKS.map(
-      (check, address) => async () =>
-        judge(check, await (await boot(built, { ...MACHINE, address })).exited),
-    ),
-  );
+  const checks = await runAll(CHECKS.map((check) => () => runCheck(built, check)));
   if (traceFolder !== undefined) await addTraces(folder, checks, traceFolder);
   const score = checks.reduce((sum, { points }) => sum + points, 0);
   return { folder, passed: score === maxScore, score, maxScore, checks };
