@@ -38,7 +38,8 @@ const scratchLen = memory.data(sizeof<u64>(), 8);
 /** Waits for a message and returns it. */
 export function receiveMessage(): Message {
   store<u64>(scratchLen, MAX_PAYLOAD);
-  receive(scratchSrc, scratch, scratchLen);
+  const delivered = receive(scratchSrc, scratch, scratchLen);
+  assert(delivered, "the driver's receive returned false, though the buffer fits any message");
   const payload = new Uint8Array(<i32>load<u64>(scratchLen));
   memory.copy(payload.dataStart, scratch, payload.length);
   return new Message(load<u32>(scratchSrc), payload);

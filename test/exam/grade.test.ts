@@ -22,6 +22,13 @@ test("the exercise has both texts, types that check, no solution, and earns noth
     stdout: expect.stringContaining(".: 0/30"),
   });
 
+  const options = ["main.ts", "--driver", ".", "--messages", "messages.jsonl"];
+  expect(await nucleo(["run", ...options], { cwd })).toMatchObject({
+    exitCode: 1,
+    stdout: "computer 1 is waiting for messages\n",
+    stderr: expect.stringContaining("aborted: the driver's receive returned false"),
+  });
+
   fs.writeFileSync(path.join(cwd, "ce.ts"), PLAIN);
   expect(await launch(path.resolve("node_modules/.bin/tsc"), [], { cwd })).toMatchObject({
     exitCode: 0,
@@ -36,7 +43,6 @@ test("the exercise has both texts, types that check, no solution, and earns noth
     stdout: expect.stringContaining(".: 30/30"),
   });
 
-  const options = ["main.ts", "--driver", ".", "--messages", "messages.jsonl"];
   expect(await nucleo(["run", ...options], { cwd })).toMatchObject({
     exitCode: 0,
     stderr: expect.stringContaining("headers take 12 bytes"),
