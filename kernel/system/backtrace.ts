@@ -1,13 +1,15 @@
-// Walks frame pointers and logs code addresses. The tools turn them into functions and lines.
+// Walks frame pointers. An image names functions and lines itself; otherwise the harness does.
 import { log } from "./log";
 import { VirtualAddress, peek64, primitiveExit } from "./machine";
 import { isMapped } from "./paging";
+import { hasPlaces, logPlace } from "./places";
 import { Process } from "./process";
 
 const MAX_FRAMES: u32 = 24;
 
 export function logBacktrace(process: Process, innermost: VirtualAddress): void {
   let frame = innermost;
+  let previous: VirtualAddress = 0;
   for (let depth: u32 = 0; frame % 8 == 0 && isMapped(frame) && isMapped(frame + 8); depth++) {
     if (depth == MAX_FRAMES) return log("    ...");
     let address = peek64(frame + 8);
@@ -15,7 +17,10 @@ export function logBacktrace(process: Process, innermost: VirtualAddress): void 
     if (address == primitiveExit()) address = peek64(process.kernelStackTop - 16);
     if (address == 0) return;
     // A return address is one past the call that it stands for.
-    log("    at %x", address - 1);
+    if (!hasPlaces()) log("    at %x", address - 1);
+    // Recursion is shown once, or it would push the cause off the screen.
+    else if (address != previous) logPlace(address - 1);
+    previous = address;
     frame = peek64(frame);
   }
 }

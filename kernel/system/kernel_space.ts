@@ -20,6 +20,7 @@ import {
   programTextEnd,
   systemMemory,
 } from "./machine";
+import { placesModule } from "./multiboot";
 import {
   CODE,
   CONSTANTS,
@@ -54,6 +55,7 @@ export function mapKernel(): void {
   for (let index: u32 = 0; index < regionCount; index++) {
     mapAt(DIRECT_MAP, regions[index].start, regions[index].end, DATA);
   }
+  mapAt(DIRECT_MAP, pageFloor(placesModule.start), pageCeiling(placesModule.end), CONSTANTS);
   usePageTables();
 }
 

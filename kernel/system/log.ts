@@ -22,7 +22,7 @@ export function writeConsole(byte: u8): void {
   writeScreen(byte);
 }
 
-function writeLog(byte: u32): void {
+export function writeLog(byte: u32): void {
   if (!harnessed) return writeConsole(<u8>byte);
   outb(LOG_PORT, <u8>byte);
   writeScreen(<u8>byte);

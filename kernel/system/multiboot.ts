@@ -2,7 +2,7 @@
 // about to hand out, so all of it is read before the first frame is allocated.
 import { DIRECT_MAP } from "../abi/layout";
 import { Table } from "../abi/table";
-import { addRegion } from "./frames";
+import { Region, addRegion } from "./frames";
 import { imageEnd } from "./kernel_space";
 import {
   PhysicalAddress,
@@ -45,6 +45,14 @@ enum Entry {
   Length = 12,
   Type = 20,
 }
+
+/** Offsets in an entry of the list of modules. */
+enum Module {
+  Start = 0,
+  End = 4,
+  Next = 16,
+}
+
 const USABLE_RAM: u32 = 1;
 const RGB_FRAMEBUFFER: u8 = 1;
 
@@ -64,6 +72,9 @@ export const GLYPH_HEIGHT: u32 = 16;
 const FONT_SIZE: u32 = 256 * GLYPH_HEIGHT;
 export const font = changetype<Table<u8>>(memory.data(FONT_SIZE));
 
+/** The second is the table of places.ts. It stays where it is, so its frames are never free. */
+export const placesModule = changetype<Region>(memory.data(offsetof<Region>(), 8));
+
 function follow(pointer: VirtualAddress): VirtualAddress {
   return DIRECT_MAP + peek32(pointer);
 }
@@ -72,11 +83,10 @@ export function readBootInformation(address: PhysicalAddress): void {
   const info = DIRECT_MAP + address;
   const flags = peek32(info + Info.Flags);
   if (flags & Has.CommandLine) parseOptions(follow(info + Info.CommandLine));
+  if (flags & Has.Modules)
+    readModules(follow(info + Info.Modules), peek32(info + Info.ModuleCount));
   if (flags & Has.MemoryMap)
     readMemoryMap(follow(info + Info.MemoryMap), peek32(info + Info.MemoryMapSize));
-  if (flags & Has.Modules && peek32(info + Info.ModuleCount) > 0) {
-    copy(systemMemory() + changetype<usize>(font), follow(follow(info + Info.Modules)), FONT_SIZE);
-  }
   if (flags & Has.Framebuffer && peek8(info + Info.FramebufferType) == RGB_FRAMEBUFFER) {
     framebuffer.address = peek64(info + Info.FramebufferAddress);
     framebuffer.pitch = peek32(info + Info.FramebufferPitch);
@@ -86,10 +96,21 @@ export function readBootInformation(address: PhysicalAddress): void {
   }
 }
 
+function readModules(list: VirtualAddress, count: u32): void {
+  if (count > 0)
+    copy(systemMemory() + changetype<usize>(font), follow(list + Module.Start), FONT_SIZE);
+  if (count > 1) {
+    placesModule.start = peek32(list + Module.Next + Module.Start);
+    placesModule.end = peek32(list + Module.Next + Module.End);
+  }
+}
+
 function readMemoryMap(map: VirtualAddress, size: u32): void {
   for (let entry = map; entry < map + size; entry += peek32(entry + Entry.Size) + 4) {
     if (peek32(entry + Entry.Type) != USABLE_RAM) continue;
-    const start = peek64(entry + Entry.Start);
-    addRegion(max(start, imageEnd()), start + peek64(entry + Entry.Length));
+    const start = max(peek64(entry + Entry.Start), imageEnd());
+    const end = peek64(entry + Entry.Start) + peek64(entry + Entry.Length);
+    addRegion(start, min(end, placesModule.start));
+    addRegion(max(start, placesModule.end), end);
   }
 }

@@ -130,9 +130,36 @@ test("with no card and no exit device, it says so and halts with its output on t
   await until(async () => (await textScreen(machine)).join("\n").includes("halted with status 1"));
   await untilIdle(machine);
   expect((await textScreen(machine)).join("\n")).toMatch(
-    /no network card found[^]*computer 0 is waiting[^]*needs a network card/,
+    /no network card found[^]*computer 0 is waiting[^]*needs a network card[^]*at main \(examples\/hello.ts:9\)/,
   );
 });
+
+test.each(["BIOS", "UEFI"])(
+  "%s: an image gives its backtraces in TypeScript terms, with its RAM used up",
+  async (firmware) => {
+    const program = scratchFile(
+      "più.ts",
+      `function divide(total: i32, count: i32): i32 {
+       return total / count;
+     }
+     export function main(): void {
+       while (memory.grow(1) > 0);
+       console.log(divide(10, memory.grow(1) + 1).toString());
+     }`,
+    );
+    const cwd = path.dirname(program);
+    await nucleo(["image", program, "-o", "lab.iso"], { cwd });
+    const { log } = await bootImage(path.join(cwd, "lab.iso"), {
+      uefi: firmware === "UEFI",
+      args: "-m 64",
+    }).exited;
+    expect(log.slice(-3)).toEqual([
+      "[nucleo] process 1 aborted: division by zero",
+      "[nucleo]     at divide (più.ts:2)",
+      "[nucleo]     at main (più.ts:6)",
+    ]);
+  },
+);
 
 describe("descriptions of the machine", () => {
   test("the libvirt domain is valid, whatever the names hold", async () => {

@@ -49,7 +49,7 @@ export async function image(program: string, options: ImageOptions): Promise<num
   refuseToOverwrite([output, libvirt], [program]);
   exitOnSignals();
 
-  const { kernel } = await build(program);
+  const built = await build(program);
   await ensure(NEEDS.image);
   const machine: LabMachine = {
     name: path.parse(libvirt ?? output).name,
@@ -58,7 +58,7 @@ export async function image(program: string, options: ImageOptions): Promise<num
   };
   // Where we describe the machine, its MAC carries the address, and the image can serve others.
   const hasMac = format === "ova" || libvirt !== undefined;
-  let result = await hybridImage(kernel, hasMac ? undefined : address, temporaryFolder());
+  let result = await hybridImage(built, hasMac ? undefined : address, temporaryFolder());
   if (format === "ova") result = await appliance(machine, result);
   else if (format !== "iso" && format !== "img") result = await convert(result, format);
 

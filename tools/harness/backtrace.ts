@@ -1,20 +1,9 @@
 // Turns the code addresses in the kernel's log into TypeScript functions, files and lines.
 import { spawnSync } from "node:child_process";
-import path from "node:path";
 import { binutil } from "../support/needs.js";
-import { display, inPackage } from "../support/paths.js";
+import { parsePlaces } from "../toolchain/places.js";
 
 const FRAME = /^\[nucleo\] {5}at (0x[\da-f]+)$/;
-/** The kernel's own reporting, which is on top of every backtrace and tells nothing. */
-const REPORTING = /kernel\/(system\/(faults|report|scheduler)|user\/runtime)\.ts:/;
-
-function shorten(place: string): string {
-  const library = /\/std\/assembly\/(.*)/.exec(place);
-  if (library) return `~lib/${library[1]}`;
-  return place.startsWith(inPackage("kernel/"))
-    ? path.relative(inPackage(), place)
-    : display(place);
-}
 
 /** Passes log lines through in order, holding a backtrace's until it is complete. */
 export class BacktraceTranslator {
@@ -49,20 +38,13 @@ export class BacktraceTranslator {
     }
   }
 
-  /** One address is several frames where gcc inlined functions, and none in our C. */
   private lookUp(addresses: string[]): void {
     if (!this.symbols || addresses.length === 0) return;
     const { stdout } = spawnSync(binutil("addr2line"), ["-afi", "-e", this.symbols, ...addresses], {
       encoding: "utf8",
     });
-    (stdout ?? "")
-      .split(/^0x[\da-f]{16}\n/m)
-      .slice(1)
-      .forEach((answer, index) => {
-        const frames = [...answer.matchAll(/^(.+)\n(.+\.ts:\d+)/gm)]
-          .filter(([, , place = ""]) => !REPORTING.test(place))
-          .map(([, name, place = ""]) => `${name} (${shorten(place)})`);
-        this.known.set(addresses[index] ?? "", frames);
-      });
+    parsePlaces(stdout ?? "").forEach((frames, index) =>
+      this.known.set(addresses[index] ?? "", frames),
+    );
   }
 }

@@ -3,6 +3,8 @@ import fs from "node:fs";
 import path from "node:path";
 import { run } from "../support/children.js";
 import { GRUB_FONT } from "../support/needs.js";
+import type { Build } from "../toolchain/build.js";
+import { placesTable } from "../toolchain/places.js";
 import { bitmapFont } from "./font.js";
 
 const MULTIBOOT_MAGIC = 0x1badb002;
@@ -23,12 +25,13 @@ insmod all_video
 menuentry "nucleo" {
   multiboot /boot/kernel.elf${address === undefined ? "" : ` address=${address}`}
   module /boot/font
+  module /boot/places
 }
 `;
 
 /** Makes the image in a scratch folder, and returns its path. */
 export async function hybridImage(
-  kernel: string,
+  { kernel, symbols }: Build,
   address: number | undefined,
   scratch: string,
 ): Promise<string> {
@@ -36,6 +39,7 @@ export async function hybridImage(
   fs.mkdirSync(path.join(boot, "grub"), { recursive: true });
   fs.writeFileSync(path.join(boot, "kernel.elf"), askingForVideo(fs.readFileSync(kernel)));
   fs.writeFileSync(path.join(boot, "font"), bitmapFont(fs.readFileSync(GRUB_FONT)));
+  fs.writeFileSync(path.join(boot, "places"), await placesTable(symbols));
   fs.writeFileSync(path.join(boot, "grub/grub.cfg"), grubConfig(address));
   const lean = [`--install-modules=${GRUB_MODULES}`, "--locales=", "--fonts=", "--themes="];
   await run("grub-mkrescue", [...lean, "-o", "hybrid.iso", "root", "--", "-volid", "NUCLEO"], {

@@ -1,0 +1,34 @@
+// An image has no harness to translate its backtraces, so it brings a table as a boot module:
+//
+//   u32 count | count × { u32 first address, u32 offset of its text }, by address | the texts
+//
+// A text has a line of UTF-8 for each frame, and ends with a zero.
+import { DIRECT_MAP } from "../abi/layout";
+import { endLine, print, startLine, writeLog } from "./log";
+import { VirtualAddress, peek32, peek8 } from "./machine";
+import { placesModule } from "./multiboot";
+
+const ENTRY_SIZE: u64 = 8;
+const NEWLINE: u8 = 10;
+
+export function hasPlaces(): bool {
+  return placesModule.end != 0;
+}
+
+function textFor(address: VirtualAddress): VirtualAddress {
+  const table = DIRECT_MAP + placesModule.start;
+  const first = table + sizeof<u32>();
+  let entry = first + ENTRY_SIZE * (peek32(table) - 1);
+  while (entry > first && peek32(entry) > address) entry -= ENTRY_SIZE;
+  return table + peek32(entry + sizeof<u32>());
+}
+
+/** Logs the frames that a code address stands for. */
+export function logPlace(address: VirtualAddress): void {
+  for (let at = textFor(address); peek8(at) != 0; at++) {
+    startLine();
+    print("    at ");
+    for (; peek8(at) != NEWLINE; at++) writeLog(peek8(at));
+    endLine();
+  }
+}
