@@ -153,9 +153,10 @@ test("--lossy drops what arrives at a full ring", async () => {
   ]);
 });
 
-test("a time-out exits 124", async () => {
-  const { exitCode, stderr } = await nucleo(["run", HELLO, "--timeout", "2"]);
-  expect([exitCode, stderr]).toEqual([124, expect.stringContaining("time-out")]);
+test("a time-out exits 124, and an empty messages file is pointed out", async () => {
+  const empty = scratchFile("m.jsonl", "");
+  const { exitCode, stderr } = await nucleo(["run", HELLO, "--timeout", "2", "--messages", empty]);
+  expect([exitCode, stderr]).toEqual([124, expect.stringMatching(/holds no messages[^]*time-out/)]);
 });
 
 describe("no QEMU is left behind", () => {

@@ -57,6 +57,7 @@ async function openMessages({
     throw new UserError("--flood keeps the ring full, so --messages cannot be used with it");
   if (nic === "none") throw new UserError("--messages needs a network card");
   const file = new (await import("../net/messages_file.js")).MessagesFile(messages, address);
+  if (file.count === 0) note(`${messages} holds no messages`);
   const others = file.count - file.countForUs;
   if (others > 0)
     note(
