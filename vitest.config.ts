@@ -7,7 +7,7 @@ export default defineConfig({
     maxWorkers: 3,
     minWorkers: 1,
     // Limits for a test that hangs, not measures of speed.
-    testTimeout: 240_000,
-    hookTimeout: 240_000,
+    testTimeout: 480_000,
+    hookTimeout: 480_000,
   },
 });

@@ -18,6 +18,9 @@ export const LOG_PORT: u16 = 0xe9;
  */
 export const FRAME_CREDIT: u8 = 6;
 
+/** Starts the boot module that names code addresses; see system/places.ts. */
+export const PLACES_MAGIC: u32 = 0x63616c70;
+
 /** A traced kernel writes `kind << 27 | subject << 16 | value` to the card's MARK register. */
 export enum TraceKind {
   /** Process; its priority. */

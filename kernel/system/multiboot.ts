@@ -1,5 +1,6 @@
 // What the boot loader tells us (Multiboot 0.6.96, section 3.3). It lies in memory that we are
 // about to hand out, so all of it is read before the first frame is allocated.
+import { PLACES_MAGIC } from "../abi/host";
 import { DIRECT_MAP } from "../abi/layout";
 import { Table } from "../abi/table";
 import { Region, addRegion } from "./frames";
@@ -99,7 +100,7 @@ export function readBootInformation(address: PhysicalAddress): void {
 function readModules(list: VirtualAddress, count: u32): void {
   if (count > 0)
     copy(systemMemory() + changetype<usize>(font), follow(list + Module.Start), FONT_SIZE);
-  if (count > 1) {
+  if (count > 1 && peek32(follow(list + Module.Next + Module.Start)) == PLACES_MAGIC) {
     placesModule.start = peek32(list + Module.Next + Module.Start);
     placesModule.end = peek32(list + Module.Next + Module.End);
   }

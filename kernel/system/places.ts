@@ -1,8 +1,8 @@
 // An image has no harness to translate its backtraces, so it brings a table as a boot module:
 //
-//   u32 count | count × { u32 first address, u32 offset of its text }, by address | the texts
+//   PLACES_MAGIC | u32 count | count × { u32 first address, u32 offset of its text } | the texts
 //
-// A text has a line of UTF-8 for each frame, and ends with a zero.
+// The addresses rise. A text has a line of UTF-8 for each frame, and ends with a zero.
 import { DIRECT_MAP } from "../abi/layout";
 import { endLine, print, startLine, writeLog } from "./log";
 import { VirtualAddress, peek32, peek8 } from "./machine";
@@ -17,8 +17,8 @@ export function hasPlaces(): bool {
 
 function textFor(address: VirtualAddress): VirtualAddress {
   const table = DIRECT_MAP + placesModule.start;
-  const first = table + sizeof<u32>();
-  let entry = first + ENTRY_SIZE * (peek32(table) - 1);
+  const first = table + 2 * sizeof<u32>();
+  let entry = first + ENTRY_SIZE * (peek32(table + sizeof<u32>()) - 1);
   while (entry > first && peek32(entry) > address) entry -= ENTRY_SIZE;
   return table + peek32(entry + sizeof<u32>());
 }

@@ -238,7 +238,7 @@ describe("nucleo qemu", () => {
     ];
     expect(await nucleo(["qemu", "--", ...args])).toMatchObject({
       exitCode: 3,
-      stdout: expect.stringContaining("hungry\r\n"),
+      stdout: expect.stringMatching(/hungry\r\n[^]* at 0x[^]*halted with status 1;/),
     });
   });
 });

@@ -1,5 +1,6 @@
 // Which TypeScript function, file and line a code address stands for.
 import path from "node:path";
+import { PLACES_MAGIC } from "../abi.js";
 import { run } from "../support/children.js";
 import { binutil } from "../support/needs.js";
 import { display, inPackage } from "../support/paths.js";
@@ -45,14 +46,14 @@ export async function placesTable(symbols: string): Promise<Buffer> {
     .filter(({ text }, index) => text !== texts[index - 1]);
 
   const offsets = new Map<string, number>();
-  let size = 4 + 8 * runs.length;
+  let size = 8 + 8 * runs.length;
   for (const text of new Set(texts)) {
     offsets.set(text, size);
     size += Buffer.byteLength(text);
   }
   const entries = runs.flatMap(({ address, text }) => [address, offsets.get(text) ?? 0]);
   return Buffer.concat([
-    Buffer.from(Uint32Array.from([runs.length, ...entries]).buffer),
+    Buffer.from(Uint32Array.from([PLACES_MAGIC, runs.length, ...entries]).buffer),
     Buffer.from([...offsets.keys()].join("")),
   ]);
 }
