@@ -4,6 +4,7 @@ import { once } from "node:events";
 import fs from "node:fs";
 import path from "node:path";
 import { ExitStatus } from "../abi.js";
+import { escapeCommas } from "../qemu/options.js";
 import { tether } from "../support/children.js";
 import { withFile } from "../support/errors.js";
 import { GDB, NEEDS, ensure } from "../support/needs.js";
@@ -28,7 +29,7 @@ export async function debug(
   const stub = [
     "-S",
     "-chardev",
-    `socket,id=gdb,server=on,wait=off,path=${socket.replaceAll(",", ",,")}`,
+    `socket,id=gdb,server=on,wait=off,path=${escapeCommas(socket)}`,
     "-gdb",
     "chardev:gdb",
   ];
@@ -38,9 +39,7 @@ export async function debug(
     qemuArgs: [...stub, ...(options.qemuArgs ?? [])],
   });
   const { machine, done } = start(planned);
-  // QEMU answers its first command only when it is listening.
-  const listening = await machine.monitor.execute("query-status").catch(() => undefined);
-  if (!listening) return done.then(() => ExitStatus.BadUsage);
+  if (!(await machine.monitor.answers())) return done.then(() => ExitStatus.BadUsage);
   machine.type(typed);
 
   const { symbols, layout } = planned.setup.build;

@@ -2,6 +2,7 @@
 import { spawn } from "node:child_process";
 import path from "node:path";
 import type { Machine } from "../harness/machine.js";
+import { escapeCommas } from "../qemu/options.js";
 import { tether } from "../support/children.js";
 import { NEEDS, ensure } from "../support/needs.js";
 import { temporaryFolder } from "../support/paths.js";
@@ -17,16 +18,14 @@ export async function prepareDisplay(): Promise<Display> {
   if (hasDesktop) await ensure(NEEDS.display);
   const socket = path.join(temporaryFolder(), "screen");
   return {
-    qemuArgs: ["-vnc", `unix:${socket.replaceAll(",", ",,")}`],
+    qemuArgs: ["-vnc", `unix:${escapeCommas(socket)}`],
     open(machine) {
       if (!hasDesktop)
         return note(`there is no desktop here; the screen is served by VNC at ${socket}`);
-      // QEMU answers its first command only when it is listening.
-      machine.monitor.execute("query-status").then(
-        () =>
-          tether(spawn("xtigervncviewer", ["-AlertOnFatalError=0", socket], { stdio: "ignore" })),
-        () => {},
-      );
+      void machine.monitor.answers().then((listening) => {
+        if (listening)
+          tether(spawn("xtigervncviewer", ["-AlertOnFatalError=0", socket], { stdio: "ignore" }));
+      });
     },
   };
 }

@@ -6,11 +6,10 @@ import { convert, hybridImage } from "../image/disk.js";
 import { type LabMachine, appliance, libvirtDomain } from "../image/machines.js";
 import { UserError } from "../support/errors.js";
 import { NEEDS, ensure } from "../support/needs.js";
-import { checkOutput, isBlockDevice, writeOutput } from "../support/output.js";
+import { checkOutput, isBlockDevice, refuseToOverwrite, writeOutput } from "../support/output.js";
 import { temporaryFolder } from "../support/paths.js";
 import { note } from "../support/progress.js";
 import { build } from "../toolchain/build.js";
-import { refuseToOverwrite } from "./run.js";
 import { exitOnSignals } from "./terminal.js";
 
 const FORMATS = ["iso", "img", "qcow2", "vmdk", "vdi", "ova"];

@@ -4,8 +4,8 @@ import { type LabOptions, bootLab } from "../harness/lab.js";
 import type { Machine } from "../harness/machine.js";
 import { MAX_BACKLOG_BYTES } from "../net/lan.js";
 import { PcapWriter } from "../net/pcap.js";
+import { refuseToOverwrite } from "../support/output.js";
 import { note } from "../support/progress.js";
-import { refuseToOverwrite } from "./run.js";
 import { showLog, supervise } from "./terminal.js";
 
 /** A line that starts `2:` is typed on machine 2; any other, where the last one was. */

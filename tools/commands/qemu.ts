@@ -3,7 +3,7 @@ import { type StdioOptions, spawn } from "node:child_process";
 import { once } from "node:events";
 import { ceQemu } from "../qemu/build.js";
 import { tether } from "../support/children.js";
-import { statusOfSignal } from "./terminal.js";
+import { SIGNALS, statusOfSignal } from "./terminal.js";
 
 export async function qemu(args: string[]): Promise<number> {
   // Node passes on only the descriptors that it is told to, and arguments may name more.
@@ -15,8 +15,7 @@ export async function qemu(args: string[]): Promise<number> {
   );
   const child = spawn(await ceQemu(), args, { stdio });
   tether(child);
-  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const)
-    process.on(signal, () => child.kill(signal));
+  for (const signal of SIGNALS) process.on(signal, () => child.kill(signal));
   const [code, signal] = (await once(child, "exit")) as [number | null, NodeJS.Signals];
   return code ?? statusOfSignal(signal);
 }

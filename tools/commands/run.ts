@@ -1,5 +1,4 @@
 // nucleo run
-import fs from "node:fs";
 import path from "node:path";
 import { type BootOptions, checkOptions, prepare } from "../harness/boot.js";
 import { Machine, type MachineSetup } from "../harness/machine.js";
@@ -7,7 +6,7 @@ import { encodeFrame } from "../net/frames.js";
 import type { MessagesFile } from "../net/messages_file.js";
 import { PcapWriter } from "../net/pcap.js";
 import { UserError } from "../support/errors.js";
-import { checkOutput } from "../support/output.js";
+import { checkOutput, refuseToOverwrite } from "../support/output.js";
 import { note } from "../support/progress.js";
 import { type Build, driverFile } from "../toolchain/build.js";
 import { Recorder } from "../trace/recorder.js";
@@ -29,21 +28,6 @@ export interface Plan {
   setup: MachineSetup & { build: Build };
   messages?: MessagesFile;
   display?: Display;
-}
-
-/** Writing over one of the run's own inputs would destroy it. */
-export function refuseToOverwrite(
-  outputs: (string | undefined)[],
-  inputs: (string | undefined)[],
-): void {
-  const identity = (file: string | undefined): string | undefined => {
-    const stats = file && fs.existsSync(file) ? fs.statSync(file) : undefined;
-    return stats?.isFile() ? `${stats.dev} ${stats.ino}` : undefined;
-  };
-  const clash = outputs.find(
-    (output) => identity(output) && inputs.map(identity).includes(identity(output)),
-  );
-  if (clash) throw new UserError(`${clash} is an input of this run: write to another file`);
 }
 
 async function openMessages({

@@ -3,7 +3,7 @@ import os from "node:os";
 import type { Machine } from "../harness/machine.js";
 
 const CTRL_C = 3;
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+export const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 export const statusOfSignal = (signal: NodeJS.Signals): number =>
   128 + os.constants.signals[signal];

@@ -3,6 +3,7 @@ import fs from "node:fs";
 import { BROADCAST, MAX_PAYLOAD } from "../abi.js";
 import { macOf } from "../net/frames.js";
 import { ceQemu, stockQemu } from "../qemu/build.js";
+import { escapeCommas } from "../qemu/options.js";
 import { UserError } from "../support/errors.js";
 import { type Build, type BuildOptions, build } from "../toolchain/build.js";
 import { Machine, type MachineSetup, NETDEV } from "./machine.js";
@@ -71,10 +72,9 @@ export function cardArguments(options: BootOptions): string[] {
       ? { address, flood, lossless: lossless ? "on" : "off" }
       : { mac: macOf(address), romfile: "" };
   const properties = Object.entries({ id: "card", netdev: NETDEV, ...own, ...options.card });
-  // In a QEMU option, a comma is written twice.
   return [
     "-device",
-    [nic, ...properties.map(([name, value]) => `${name}=${value}`.replaceAll(",", ",,"))].join(","),
+    [nic, ...properties.map(([name, value]) => escapeCommas(`${name}=${value}`))].join(","),
   ];
 }
 

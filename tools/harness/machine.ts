@@ -269,7 +269,7 @@ export class Machine extends EventEmitter<Events> {
 
   /** QEMU's e1000 calls a frame sent while it is still in QEMU's queue: wait until none follows. */
   private async drainFrames(): Promise<void> {
-    const roundTrip = (): Promise<unknown> => this.monitor.execute("query-status").catch(() => {});
+    const roundTrip = (): Promise<boolean> => this.monitor.answers();
     for (let seen = -1; this.setup.paced && this.status !== STOPPED && seen !== this.framesSeen;) {
       seen = this.framesSeen;
       await roundTrip().then(roundTrip).then(roundTrip);

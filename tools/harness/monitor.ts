@@ -29,4 +29,12 @@ export class Monitor {
     if (reply.error) throw new Error(`${command}: ${reply.error.desc}`);
     return reply.return as T;
   }
+
+  /** One round trip; false if QEMU has exited. It answers only once its sockets are listening. */
+  answers(): Promise<boolean> {
+    return this.execute("query-status").then(
+      () => true,
+      () => false,
+    );
+  }
 }

@@ -1,6 +1,7 @@
 // One hybrid image that boots as a CD or as a disk, under BIOS or UEFI, and its other wrappings.
 import fs from "node:fs";
 import path from "node:path";
+import { words } from "../support/bytes.js";
 import { run } from "../support/children.js";
 import { GRUB_FONT } from "../support/needs.js";
 import type { Build } from "../toolchain/build.js";
@@ -13,7 +14,7 @@ const GRUB_MODULES = "normal multiboot all_video part_gpt part_msdos iso9660 sea
 
 /** UEFI has no text mode, so ask for a framebuffer. QEMU's own loader would warn of this flag. */
 function askingForVideo(kernel: Buffer): Buffer {
-  const header = kernel.indexOf(Buffer.from(Uint32Array.of(MULTIBOOT_MAGIC).buffer));
+  const header = kernel.indexOf(words([MULTIBOOT_MAGIC]));
   const flags = kernel.readUInt32LE(header + 4) | WANTS_VIDEO;
   kernel.writeUInt32LE(flags, header + 4);
   kernel.writeInt32LE(-(MULTIBOOT_MAGIC + flags), header + 8);

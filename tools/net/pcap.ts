@@ -1,5 +1,6 @@
 // Captures: we write pcap, and read both pcap and the pcapng that Wireshark saves.
 import fs from "node:fs";
+import { words } from "../support/bytes.js";
 import { UserError, withFile } from "../support/errors.js";
 import type { FileReader } from "./file_reader.js";
 import { type Message, decodeFrame, isOurType } from "./frames.js";
@@ -17,8 +18,6 @@ enum Block {
 }
 const BYTE_ORDER_MAGIC = 0x1a2b3c4d;
 
-const words = (...values: number[]): Buffer => Buffer.from(Uint32Array.from(values).buffer);
-
 /** Each frame is on disk as soon as it is added, so a run that is cut short leaves a good file. */
 export class PcapWriter {
   private readonly descriptor: number;
@@ -26,13 +25,13 @@ export class PcapWriter {
   constructor(private readonly file: string) {
     this.descriptor = withFile("write", file, () => fs.openSync(file, "w"));
     const version = 2 | (4 << 16);
-    this.write(words(MICROSECOND_MAGIC, version, 0, 0, 65535, ETHERNET));
+    this.write(words([MICROSECOND_MAGIC, version, 0, 0, 65535, ETHERNET]));
   }
 
   add(frame: Buffer): void {
     const now = performance.timeOrigin + performance.now();
     this.write(
-      Buffer.concat([words(now / 1000, (now % 1000) * 1000, frame.length, frame.length), frame]),
+      Buffer.concat([words([now / 1000, (now % 1000) * 1000, frame.length, frame.length]), frame]),
     );
   }
 

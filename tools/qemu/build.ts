@@ -98,15 +98,15 @@ function configureArguments(tree: string): string[] {
   const major = parseInt(fs.readFileSync(path.join(tree, "VERSION"), "utf8"));
   const stockShare = path.resolve(which(BINARY) ?? "/usr/bin/qemu", "../../share/qemu");
   const firmware = [
-    path.join(tree, "pc-bios"),
     stockShare,
     "/usr/share/seabios",
     "/usr/lib/ipxe/qemu",
+    path.join(tree, "pc-bios"),
   ];
   return [
     ...CONFIGURE,
     ...(major < 8 ? ["--with-git-submodules=ignore"] : ["--enable-pixman", "--disable-download"]),
-    `--firmwarepath=${[...firmware.slice(1), firmware[0]].join(":")}`,
+    `--firmwarepath=${firmware.join(":")}`,
   ];
 }
 

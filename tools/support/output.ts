@@ -24,6 +24,21 @@ export function checkOutput(file: string, overwrite: boolean): void {
   );
 }
 
+/** Writing over one of the run's own inputs would destroy it. */
+export function refuseToOverwrite(
+  outputs: (string | undefined)[],
+  inputs: (string | undefined)[],
+): void {
+  const identity = (file: string | undefined): string | undefined => {
+    const stats = file && fs.existsSync(file) ? fs.statSync(file) : undefined;
+    return stats?.isFile() ? `${stats.dev} ${stats.ino}` : undefined;
+  };
+  const clash = outputs.find(
+    (output) => identity(output) && inputs.map(identity).includes(identity(output)),
+  );
+  if (clash) throw new UserError(`${clash} is an input of this run: write to another file`);
+}
+
 export function writeOutput(file: string, contents: string | Buffer, overwrite: boolean): void {
   checkOutput(file, overwrite);
   withFile("write", file, () => {

@@ -102,13 +102,17 @@ export function driverFile(name: string): string {
   return isFolder ? driverOfExercise(name) : name;
 }
 
-async function buildKernel(options: BuildOptions, native: NativeOptions): Promise<string> {
+async function buildKernel(
+  options: BuildOptions,
+  native: NativeOptions,
+  toolchain: string,
+): Promise<string> {
   const flags = { TRACE: !!options.trace, EXAMINER: !!options.examiner };
   const given = options.driver && driverFile(options.driver);
   const driver = given && path.resolve(given);
   const sources = hashPackageFiles("kernel/system", "kernel/io");
   const key = hash(
-    toolchainKey(native),
+    toolchain,
     sources,
     JSON.stringify({ flags, driver }),
     given ? readSourceFile(given) : "",
@@ -121,8 +125,12 @@ async function buildKernel(options: BuildOptions, native: NativeOptions): Promis
 }
 
 /** A program's key covers every file that it imports, so we remember which those were. */
-async function buildProgram(program: string, native: NativeOptions): Promise<string> {
-  const base = hash(toolchainKey(native), hashPackageFiles("kernel/user"), program);
+async function buildProgram(
+  program: string,
+  native: NativeOptions,
+  toolchain: string,
+): Promise<string> {
+  const base = hash(toolchain, hashPackageFiles("kernel/user"), program);
   const keyOf = (sources: Record<string, string>): string => hash(base, JSON.stringify(sources));
   const list = inCache("imports", `${base}.json`);
   if (fs.existsSync(list)) {
@@ -153,9 +161,10 @@ export async function build(program: string, options: BuildOptions = {}): Promis
     throw new UserError(`${program} is not a program: its name must end in .ts`);
   await ensure(NEEDS.compiler);
   const native = { debug: !!options.debug, strict: !!options.strict };
+  const toolchain = toolchainKey(native);
   const steps = [
-    buildKernel(options, native),
-    buildProgram(path.resolve(program), native),
+    buildKernel(options, native, toolchain),
+    buildProgram(path.resolve(program), native, toolchain),
   ] as const;
   // Even after an error, let the other half reach the cache.
   await Promise.allSettled(steps);

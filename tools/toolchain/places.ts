@@ -1,6 +1,7 @@
 // Which TypeScript function, file and line a code address stands for.
 import path from "node:path";
 import { PLACES_MAGIC } from "../abi.js";
+import { words } from "../support/bytes.js";
 import { run } from "../support/children.js";
 import { binutil } from "../support/needs.js";
 import { display, inPackage } from "../support/paths.js";
@@ -53,7 +54,7 @@ export async function placesTable(symbols: string): Promise<Buffer> {
   }
   const entries = runs.flatMap(({ address, text }) => [address, offsets.get(text) ?? 0]);
   return Buffer.concat([
-    Buffer.from(Uint32Array.from([PLACES_MAGIC, runs.length, ...entries]).buffer),
+    words([PLACES_MAGIC, runs.length, ...entries]),
     Buffer.from([...offsets.keys()].join("")),
   ]);
 }

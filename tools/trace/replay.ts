@@ -8,7 +8,6 @@ const CHECKPOINT_EVERY = 500;
 
 export interface ProcessState {
   name: string;
-  priority: number;
   /** A semaphore's id, or words for anything else; absent while it can run. */
   waitsFor?: number | string;
 }
@@ -52,8 +51,8 @@ const initialState = (): State => ({
   dropped: 0,
   running: FIRST_KERNEL_PROCESS,
   processes: {
-    0: { name: "the idle process", priority: 0 },
-    [FIRST_KERNEL_PROCESS]: { name: "the kernel", priority: Infinity },
+    0: { name: "the idle process" },
+    [FIRST_KERNEL_PROCESS]: { name: "the kernel" },
   },
   counts: {},
   semaphoreNames: {},
@@ -86,13 +85,13 @@ function applyField(state: State, field: DriverField, value: number): string {
 }
 
 function applyKernel(state: State, kind: TraceKind, subject: number, value: number): string {
-  const unknown = (id: number): ProcessState => ({ name: `process ${id}`, priority: 0 });
+  const unknown = (id: number): ProcessState => ({ name: `process ${id}` });
   const current = state.processes[state.running] ?? unknown(state.running);
   const other = state.processes[subject] ?? unknown(subject);
   const semaphore = semaphoreName(state, subject);
   switch (kind) {
     case TraceKind.Create:
-      state.processes[subject] = { ...unknown(subject), priority: value };
+      state.processes[subject] = unknown(subject);
       return `${current.name} creates process ${subject}, of priority ${value}.`;
     case TraceKind.Handler:
       other.name = handlerName(state, value);
