@@ -1,4 +1,5 @@
-# The machines and devices of the small QEMU. The ce card is always in.
+# The machines and devices of the small QEMU. The ce card is always in. A switch that the source
+# does not have is left out: before PCI_BRIDGE was one, the bridge could not be turned off.
 CONFIG_I440FX=y
 CONFIG_Q35=y
 
@@ -14,5 +15,6 @@ CONFIG_VMMOUSE=y
 
 # The debug console and exit port, bridges, and a device to share a line with.
 CONFIG_ISA_DEBUG=y
+CONFIG_PCI_BRIDGE=y
 CONFIG_PCIE_PORT=y
 CONFIG_EDU=y

@@ -6,7 +6,7 @@
 # runc works with either kind of cgroups, and podman's own limits may be over the host's.
 hash podman runc 2>/dev/null || apt-get install -y --no-install-recommends podman runc
 limits=(--ulimit nofile=4096 --ulimit nproc=4096)
-trap 'umount -q "$work/images/overlay" || true; rm -rf --one-file-system "$work"' EXIT
+trap 'status=$?; umount -q "$work/images/overlay" || true; tidy $status' EXIT
 podman=(podman --root "$work/images" --runroot "$work/run" --cgroup-manager cgroupfs --runtime runc)
 copy_project "$work/project"
 tar -C "$tree" -cf - . | "${podman[@]}" import \

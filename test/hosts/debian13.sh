@@ -5,19 +5,32 @@
 
 home="/home/first last"
 copy_project "$tree$home/nucleo-ts"
+
+# Runs a command on a terminal, and agrees to sudo once. A second question is a failure.
+cat >"$tree/answer" <<'SCRIPT'
+set timeout -1
+set asked 0
+spawn -noecho {*}$argv
+expect -exact {Go ahead? [y/N]} {
+  if {[incr asked] > 1} { puts "\nasked about sudo twice"; exit 1 }
+  send "y\r"
+  exp_continue
+} eof
+lassign [wait] - - - status killed
+exit [expr {$killed eq "" ? $status : 1}]
+SCRIPT
+
 cat >"$tree/trial" <<SCRIPT
 set -e
 export DEBIAN_FRONTEND=noninteractive
 apt-get update >/dev/null
-apt-get install -y --no-install-recommends npm >/dev/null
+apt-get install -y --no-install-recommends npm expect >/dev/null
 useradd --home-dir "$home" student
 chown -R student: "$home"
 echo "student ALL=(ALL) NOPASSWD: ALL" >/etc/sudoers.d/student
 for command in "npm start" "npm test"; do
-  # \`script\` gives the command a terminal, on which its questions about sudo are answered.
-  while sleep 5; do echo y; done | runuser -u student -- env -i -C "$home/nucleo-ts" HOME="$home" PATH=/usr/bin:/bin \\
-    NO_COLOR=1 CI=true NODE_EXTRA_CA_CERTS=/etc/ssl/certs/ca-certificates.crt \\
-    script -qec "\$command" /dev/null
+  expect /answer runuser -u student -- env -i -C "$home/nucleo-ts" HOME="$home" PATH=/usr/bin:/bin \\
+    NO_COLOR=1 CI=true NODE_EXTRA_CA_CERTS=/etc/ssl/certs/ca-certificates.crt \$command
 done
 SCRIPT
 

@@ -5,7 +5,10 @@ project=$(cd "$(dirname "$0")/../.." && pwd)
 work=$(mktemp -d /var/tmp/nucleo-trial-XXXXXX)
 tree=$work/tree
 chmod 755 "$work"
-trap 'rm -rf --one-file-system "$work"' EXIT
+tidy() {
+  if [ "$1" = 0 ]; then rm -rf --one-file-system "$work"; else echo "failed; $work is kept" >&2; fi
+}
+trap 'tidy $?' EXIT
 
 command -v debootstrap >/dev/null || apt-get install -y --no-install-recommends debootstrap
 mirror=${MIRROR:-$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | head -n 1)}

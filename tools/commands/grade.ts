@@ -7,7 +7,7 @@ import { type HandIn, handInsAt } from "../class/hand_ins.js";
 import { type Marks, exerciseOf, markHandIn } from "../class/marks.js";
 import { csv, printable, report } from "../class/present.js";
 import { Exercise } from "../exercise/exercise.js";
-import { ceQemu } from "../qemu/build.js";
+import { ceQemu, needsToBuild } from "../qemu/build.js";
 import { UserError, withFile } from "../support/errors.js";
 import { NEEDS, ensure } from "../support/needs.js";
 import { checkOutput, writeOutput } from "../support/output.js";
@@ -117,7 +117,7 @@ export async function grade(paths: string[], options: GradeOptions): Promise<num
   const handIns = await handInsAt(paths);
   const exercise = chosen ?? exerciseOf(handIns);
   checkOutputs(options);
-  await ensure(NEEDS.compiler);
+  await ensure([...NEEDS.compiler, ...needsToBuild()]);
   await ceQemu();
 
   book = new Book(handIns.length, exercise, options);

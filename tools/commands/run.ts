@@ -1,14 +1,14 @@
 // nucleo run
 import path from "node:path";
 import { setImmediate } from "node:timers/promises";
-import { type BootOptions, checkOptions, nicOf, prepare } from "../harness/boot.js";
+import { type BootOptions, buildToBoot, checkOptions, nicOf, prepare } from "../harness/boot.js";
 import { Machine, type MachineSetup } from "../harness/machine.js";
 import type { MessagesFile } from "../net/messages_file.js";
 import { PcapWriter } from "../net/pcap.js";
 import { UserError } from "../support/errors.js";
 import { checkOutput, refuseToOverwrite } from "../support/output.js";
 import { note } from "../support/progress.js";
-import { type Build, build, driverFile } from "../pipeline/build.js";
+import { type Build, driverFile } from "../pipeline/build.js";
 import { Recorder } from "../trace/recorder.js";
 import { type Display, prepareDisplay } from "./display.js";
 import { deliver, openMessages } from "./messages.js";
@@ -53,7 +53,7 @@ export async function plan(program: string, options: RunOptions): Promise<Plan> 
   if (options.messages !== undefined && options.udp !== undefined)
     throw new UserError("with --udp, messages come from that port, so --messages cannot be used");
   // The messages are checked while the compiler works, and their errors come first.
-  const building = build(program, bootOptions);
+  const building = buildToBoot(program, bootOptions);
   building.catch(() => {});
   await setImmediate();
   const messages = await openMessages(options);

@@ -1,6 +1,6 @@
 // nucleo setup and nucleo doctor
-import { builtQemu, ceQemu } from "../qemu/build.js";
-import { chooseSource, chosenSource, describeSource, nameOf, needsOf } from "../qemu/source.js";
+import { builtQemu, ceQemu, needsToBuild } from "../qemu/build.js";
+import { chooseSource, chosenSource, describeSource, nameOf } from "../qemu/source.js";
 import { stockTrouble } from "../qemu/stock.js";
 import { cacheLimit } from "../support/eviction.js";
 import { NEEDS, type Need, ensure } from "../support/needs.js";
@@ -17,12 +17,10 @@ export interface SetupOptions {
 export async function setup(options: SetupOptions): Promise<number> {
   const source =
     options.qemuSource === undefined ? chosenSource() : describeSource(options.qemuSource);
-  const mustBuild = options.qemu && !builtQemu(source);
   // All at once, so that the user is asked once.
   await ensure([
     ...NEEDS.compiler,
-    ...(options.qemu ? NEEDS.stockQemu : []),
-    ...(mustBuild ? [...NEEDS.qemuBuild, ...NEEDS.qemuPython, ...needsOf(source)] : []),
+    ...(options.qemu ? [...NEEDS.stockQemu, ...needsToBuild(source)] : []),
     ...(options.tests ? [...NEEDS.debug, ...NEEDS.image, ...NEEDS.tests] : []),
   ]);
   if (options.qemu) await ceQemu(source);
@@ -56,12 +54,7 @@ export function doctor(): number {
     report(true, `Node.js ${process.versions.node}`, ""),
     check("a C compiler and binutils for x86-64 ELF", NEEDS.compiler),
     check("QEMU's firmware, and --nic e1000", NEEDS.stockQemu),
-    built ||
-      check("the tools that build QEMU", [
-        ...NEEDS.qemuBuild,
-        ...NEEDS.qemuPython,
-        ...needsOf(source),
-      ]),
+    built || check("the tools that build QEMU", needsToBuild(source)),
     report(built, `QEMU with the ce card, from ${nameOf(source)}`, "nucleo setup"),
   ].every(Boolean);
   if (tooOld) report(false, "a QEMU for the other cards", tooOld);

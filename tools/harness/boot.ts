@@ -3,12 +3,13 @@ import fs from "node:fs";
 import { BROADCAST, MAX_PAYLOAD } from "../abi.js";
 import { macOf } from "../net/frames.js";
 import { MACHINE_IP, checkUdpPort } from "../net/gateway.js";
-import { ceQemu } from "../qemu/build.js";
+import { ceQemu, needsToBuild } from "../qemu/build.js";
 import { escapeCommas } from "../qemu/options.js";
 import { stockQemu } from "../qemu/stock.js";
 import { UserError } from "../support/errors.js";
+import { NEEDS, ensure } from "../support/needs.js";
 import { plainLink } from "../support/paths.js";
-import { type Build, type BuildOptions, build } from "../pipeline/build.js";
+import { type Build, type BuildOptions, build, checkProgramFile } from "../pipeline/build.js";
 import { Machine, type MachineSetup, NETDEV } from "./machine.js";
 
 /** The cards that `nic` can name, and QEMU's name for each. */
@@ -103,6 +104,16 @@ export function cardArguments(options: BootOptions): string[] {
   ];
 }
 
+/** As `build`, but installs what booting needs along with the compiler, so the user is asked once. */
+export async function buildToBoot(program: string, options: BootOptions): Promise<Build> {
+  checkProgramFile(program);
+  await ensure([
+    ...NEEDS.compiler,
+    ...(nicOf(options) === "ce" ? needsToBuild() : NEEDS.stockQemu),
+  ]);
+  return build(program, options);
+}
+
 /** Builds whatever is missing, and starts nothing. */
 export async function prepare(
   program: string | Build,
@@ -111,7 +122,7 @@ export async function prepare(
   checkOptions(options);
   const { address = 1, memory = 128, timeout, record, udp } = options;
   const nic = nicOf(options);
-  const built = typeof program === "string" ? await build(program, options) : program;
+  const built = typeof program === "string" ? await buildToBoot(program, options) : program;
   const qemu = await (nic === "ce" ? ceQemu() : stockQemu());
   if (udp !== undefined) await checkUdpPort(udp);
   const kernelArgs = [

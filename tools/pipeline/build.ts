@@ -188,11 +188,15 @@ async function buildProgram(
   }).catch(blaming(program));
 }
 
-/** Compiles a program and links it with the kernel. */
-export async function build(program: string, options: BuildOptions = {}): Promise<Build> {
+export function checkProgramFile(program: string): void {
   readSourceFile(program);
   if (!program.endsWith(".ts"))
     throw new UserError(`${program} is not a program: its name must end in .ts`);
+}
+
+/** Compiles a program and links it with the kernel. */
+export async function build(program: string, options: BuildOptions = {}): Promise<Build> {
+  checkProgramFile(program);
   await ensure(NEEDS.compiler);
   const native = nativeOptions(options);
   const shape = options.shape ?? (options.driver ? shapeOfDriver(driverFile(options.driver)) : {});

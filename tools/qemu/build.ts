@@ -7,11 +7,11 @@ import { cached, hash, hashPackageFiles, lookUp } from "../support/cache.js";
 import { run } from "../support/children.js";
 import { exclusively } from "../support/lock.js";
 import { homebrewPrefix } from "../support/host.js";
-import { NEEDS, ensure } from "../support/needs.js";
+import { NEEDS, type Need, ensure } from "../support/needs.js";
 import { inPackage, temporaryFolder } from "../support/paths.js";
 import { note, progress } from "../support/progress.js";
 import { pythonEnvironment } from "./python.js";
-import { type QemuSource, chosenSource, unpackSource, versionOf } from "./source.js";
+import { type QemuSource, chosenSource, needsOf, unpackSource, versionOf } from "./source.js";
 import { BINARY, firmwareFolders } from "./stock.js";
 import { claimTreesFolder, treesFolder } from "./trees.js";
 import { compareVersions } from "./versions.js";
@@ -47,6 +47,10 @@ export function builtQemu(source = chosenSource()): string | undefined {
   const folder = lookUp("qemu", binaryKey(source));
   return folder && path.join(folder, BINARY);
 }
+
+/** The tools that `ceQemu` would use: none, once it is built. */
+export const needsToBuild = (source = chosenSource()): Need[] =>
+  builtQemu(source) ? [] : [...NEEDS.qemuBuild, ...NEEDS.qemuPython, ...needsOf(source)];
 
 /** The QEMU with the card, built now if need be. */
 export async function ceQemu(source = chosenSource()): Promise<string> {
@@ -123,6 +127,20 @@ function configureArguments(tree: string): string[] {
   ];
 }
 
+/** Our choice of devices, less the switches that this source lacks, which it would refuse. */
+function devicesFor(tree: string): string {
+  const hardware = path.join(tree, "hw");
+  const declared = fs
+    .readdirSync(hardware, { recursive: true, encoding: "utf8" })
+    .filter((name) => path.basename(name) === "Kconfig")
+    .flatMap((name) => fs.readFileSync(path.join(hardware, name), "utf8").split("\n"));
+  return fs
+    .readFileSync(inPackage("qemu/devices.mak"), "utf8")
+    .replace(/^CONFIG_(\w+)=y\n/gm, (line, name: string) =>
+      declared.includes(`config ${name}`) ? line : "",
+    );
+}
+
 /** Touches only files whose text changes: ninja goes by modification times. */
 function addCard(tree: string): void {
   const read = (file: string): string => (fs.existsSync(file) ? fs.readFileSync(file, "utf8") : "");
@@ -140,7 +158,7 @@ function addCard(tree: string): void {
   const sourceSet = read(path.join(tree, meson)).includes("system_ss") ? "system_ss" : "softmmu_ss";
   const card = fs.readdirSync(inPackage("qemu")).filter((name) => /\.[ch]$/.test(name));
   for (const name of card) write(`hw/net/${name}`, read(inPackage("qemu", name)));
-  write("configs/devices/x86_64-softmmu/ce.mak", read(inPackage("qemu/devices.mak")));
+  write("configs/devices/x86_64-softmmu/ce.mak", devicesFor(tree));
   for (const main of ["softmmu/vl.c", "system/vl.c"]) {
     write(main, read(path.join(tree, main)).replace(DEFAULT_VNC, ""));
   }
