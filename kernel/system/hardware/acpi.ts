@@ -17,7 +17,9 @@ const EBDA_SEGMENT: PhysicalAddress = 0x40e;
 
 /** Offsets in the root pointer, in any table's header, and in the FADT. */
 enum Field {
+  Revision = 15,
   RootTable = 16,
+  RootTable64 = 24,
   Length = 4,
   Dsdt = 40,
   SmiPort = 48,
@@ -31,7 +33,17 @@ enum Field {
   /** Where the shortest FADT ends. */
   FadtEnd = 116,
   Dsdt64 = 140,
+  /** From here on, each block of ports has a generic address too, in the same order. */
+  EventPorts64 = 148,
 }
+
+/** A generic address (section 5.2.3.2) says which space it is in. */
+enum Generic {
+  Space = 0,
+  Address = 4,
+  Size = 12,
+}
+const PORT_SPACE: u8 = 1;
 
 /** The opcodes of ACPI's bytecode that a sleep state's definition is made of (section 20.2). */
 enum Aml {
@@ -90,40 +102,57 @@ export function searchBiosForAcpi(): void {
   searchForAcpi(0xe0000, 0x100000, 16);
 }
 
-/** The size of a table, or 0 if it is not whole. */
+/** 0 unless a whole table is there, within our reach. */
+function tableAt(address: PhysicalAddress): VirtualAddress {
+  if (address == 0 || address > REACHABLE - HEADER_SIZE) return 0;
+  const size = peek32(DIRECT_MAP + address + Field.Length);
+  const isWhole = size >= HEADER_SIZE && size <= MAX_TABLE_SIZE && address + size <= REACHABLE;
+  return isWhole ? DIRECT_MAP + address : 0;
+}
+
 function sizeOf(table: VirtualAddress): u32 {
-  if (table == DIRECT_MAP || table + HEADER_SIZE > DIRECT_MAP + REACHABLE) return 0;
-  const size = peek32(table + Field.Length);
-  return size <= MAX_TABLE_SIZE && table + size <= DIRECT_MAP + REACHABLE ? size : 0;
+  return table ? peek32(table + Field.Length) : 0;
 }
 
 export function readAcpiTables(): void {
   powerRegisters[0].softOff = powerRegisters[1].softOff = -1;
   if (root == 0) return;
-  const list = DIRECT_MAP + peek32(root + Field.RootTable);
-  for (let at = HEADER_SIZE; at + 4 <= sizeOf(list); at += 4) {
-    const table = DIRECT_MAP + peek32(list + at);
+  // The newer list, of 64-bit addresses, may be the only one (section 5.2.7).
+  const wide = peek8(root + Field.Revision) >= 2 ? tableAt(peek64(root + Field.RootTable64)) : 0;
+  const list = wide ? wide : tableAt(peek32(root + Field.RootTable));
+  const step: u32 = wide ? 8 : 4;
+  for (let at = HEADER_SIZE; at + step <= sizeOf(list); at += step) {
+    const table = tableAt(wide ? peek64(list + at) : peek32(list + at));
     if (sizeOf(table) >= <u32>Field.FadtEnd && peek32(table) == FADT_SIGNATURE) readFadt(table);
     if (sizeOf(table) > 0 && peek32(table) == SSDT_SIGNATURE) findSoftOff(table);
   }
 }
 
+/** The first port of a block. Its newer field overrides the older, if it names a port. */
+function portIn(fadt: VirtualAddress, field: u32): u16 {
+  const newer: u32 = Field.EventPorts64 + ((field - Field.EventPorts) / 4) * Generic.Size;
+  const isPort =
+    newer + Generic.Size <= sizeOf(fadt) && peek8(fadt + newer + Generic.Space) == PORT_SPACE;
+  const port = isPort ? peek16(fadt + newer + Generic.Address) : 0;
+  return <u16>(port ? port : peek16(fadt + field));
+}
+
 function readFadt(fadt: VirtualAddress): void {
-  timerPort = <u16>peek32(fadt + Field.TimerPort);
+  timerPort = portIn(fadt, Field.TimerPort);
   handOverPort = <u16>peek32(fadt + Field.SmiPort);
   handOverCommand = peek8(fadt + Field.AcpiEnable);
   // In a block of event registers, the first half is the status and the second the enable bits.
   for (let set: u32 = 0; set < 2; set++) {
     const registers = powerRegisters[set];
-    registers.status = <u16>peek32(fadt + Field.EventPorts + 4 * set);
+    registers.status = portIn(fadt, Field.EventPorts + 4 * set);
     registers.enable = registers.status + peek8(fadt + Field.EventSize) / 2;
-    registers.control = <u16>peek32(fadt + Field.ControlPorts + 4 * set);
-    const general = <u16>peek32(fadt + Field.GeneralEventPorts + 4 * set);
+    registers.control = portIn(fadt, Field.ControlPorts + 4 * set);
+    const general = portIn(fadt, Field.GeneralEventPorts + 4 * set);
     registers.generalSize = general ? peek8(fadt + Field.GeneralEventSizes + set) / 2 : 0;
     registers.generalEnable = general + registers.generalSize;
   }
-  const wide = sizeOf(fadt) >= <u32>Field.Dsdt64 + 8 ? peek64(fadt + Field.Dsdt64) : 0;
-  findSoftOff(DIRECT_MAP + (wide != 0 && wide < REACHABLE ? wide : peek32(fadt + Field.Dsdt)));
+  const wide = sizeOf(fadt) >= <u32>Field.Dsdt64 + 8 ? tableAt(peek64(fadt + Field.Dsdt64)) : 0;
+  findSoftOff(wide ? wide : tableAt(peek32(fadt + Field.Dsdt)));
 }
 
 /** Looks for `Name(_S5, Package() { a, b, ... })`, which needs no interpreter (section 7.4.2). */
