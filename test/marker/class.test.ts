@@ -145,6 +145,27 @@ test("a folder of repositories is a class, and a folder with folders of its own 
   expect(Object.values(await found(root, "flat.zip"))).toEqual(["X", "Z"]);
 });
 
+test("in a class, a hand-in that is unlike the others still gets its row", async () => {
+  const driver = 'import {} from "nucleo/driver"';
+  const unlike = { "late.zip": "PK, cut short", "mailed.ts": driver, "none/notes.pdf": "%PDF" };
+  const classes = {
+    moodle: { "A B_1_assignsubmission_file_/ce.ts": "A" },
+    folders: { "a/ce.ts": "A" },
+    files: { "a.ts": `${driver} // A` },
+  };
+  for (const [kind, usual] of Object.entries(classes)) {
+    const rows = await found(folderOf({ ...usual, ...unlike, "grades.csv": "a stray" }), ".");
+    expect(rows, kind).toEqual({
+      [Object.keys(usual)[0]!.split("/")[0]!]: Object.values(usual)[0],
+      "late.zip": expect.stringContaining("it is not a zip"),
+      "mailed.ts": driver,
+      none: "",
+    });
+  }
+  const mixed = folderOf({ "a.ts": driver, "b.ts": driver, "c/ce.ts": "C" });
+  expect(await found(mixed, ".")).toEqual({ "a.ts": driver, "b.ts": driver, c: "C" });
+});
+
 test("a zip writes nothing where its names say, and what is too large or too deep is refused", async () => {
   const outside = path.join(scratch(), "ce.ts");
   let deep = await zip({ "ce.ts": "deep" });

@@ -7,7 +7,8 @@ import { promisify } from "node:util";
 import yauzl from "yauzl";
 import { UserError } from "../support/errors.js";
 import { temporaryFolder } from "../support/paths.js";
-import { type Entry, MAX_SOURCE_BYTES, isStray, isWanted, isZip } from "./entries.js";
+import { MAX_SOURCE_BYTES } from "../support/text.js";
+import { type Entry, isStray, isWanted, isZip } from "./entries.js";
 
 export const MAX_ENTRIES = 200_000;
 export const MAX_UNPACKED_BYTES = 2 ** 30;

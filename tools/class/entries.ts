@@ -3,8 +3,6 @@ import fs from "node:fs";
 import path from "node:path";
 import { MANIFEST } from "../exercise/answer.js";
 
-export const MAX_SOURCE_BYTES = 4 * 2 ** 20;
-
 export interface Entry {
   name: string;
   /** Its path as a teacher would write it, going through any zips. */
@@ -18,12 +16,15 @@ export interface Entry {
   trouble?: string;
 }
 
+/** Where a zip from macOS keeps the attributes of its files. */
+export const MAC_FOLDER = "__MACOSX";
+
 export const isZip = (name: string): boolean => /\.zip$/i.test(name);
 export const isSource = (name: string): boolean => /(?<!\.d)\.ts(\.txt)?$/i.test(name);
 export const isWanted = (name: string): boolean =>
   isSource(name) || isZip(name) || name === MANIFEST;
 export const isStray = (name: string): boolean =>
-  /^(\.|__MACOSX$|node_modules$|Thumbs\.db$|desktop\.ini$|~\$)/i.test(name);
+  name === MAC_FOLDER || /^(\.|node_modules$|Thumbs\.db$|desktop\.ini$|~\$)/i.test(name);
 
 /**
  * Reads a file, or a folder so many levels down. Links that a student made are not followed, or

@@ -2,26 +2,11 @@
 import path from "node:path";
 import type { Exercise } from "../exercise/exercise.js";
 import type { Verdict } from "../marker/marker.js";
+import { Markup, type Part, markup } from "../support/markup.js";
 import type { Marks } from "./marks.js";
-import { detailsOf, printable } from "./present.js";
+import { detailsOf } from "./present.js";
 
 export const CLASS_PAGE = "index.html";
-
-class Markup {
-  constructor(readonly text: string) {}
-}
-
-type Part = Markup | string | number | undefined | Part[];
-
-function render(part: Part): string {
-  if (Array.isArray(part)) return part.map(render).join("");
-  if (part instanceof Markup) return part.text;
-  return printable(String(part ?? "")).replace(/[<>&"']/g, (mark) => `&#${mark.charCodeAt(0)};`);
-}
-
-/** A template whose values go in as text, unless they came from another such template. */
-const markup = (parts: TemplateStringsArray, ...values: Part[]): Markup =>
-  new Markup(String.raw({ raw: parts }, ...values.map(render)));
 
 const withCode = (text: string): Part =>
   text

@@ -1,10 +1,11 @@
 // From the paths that a teacher gave to one answer for each student, or the reason why there is none.
 import fs from "node:fs";
+import path from "node:path";
 import { DRIVER, MANIFEST, type Manifest, parseManifest } from "../exercise/answer.js";
 import { UserError, withFile } from "../support/errors.js";
-import { decodeText } from "../support/text.js";
+import { MAX_SOURCE_BYTES, decodeText, readSource } from "../support/text.js";
 import { Unpacker } from "./archives.js";
-import { type Entry, MAX_SOURCE_BYTES, isSource, isZip, readEntry } from "./entries.js";
+import { type Entry, MAC_FOLDER, isSource, isZip, readEntry } from "./entries.js";
 import { MOODLE, type Student, studentOf } from "./names.js";
 
 const MAX_FOLDER_DEPTH = 8;
@@ -43,12 +44,16 @@ async function openZips(entry: Entry, unpacker: Unpacker, depth: number): Promis
     await openZips(child, unpacker, opens ? depth + 1 : depth);
 }
 
+/** In a class, all of these get a row: a blank one is better than a student left out. */
+const mayBeHandIn = (entry: Entry): boolean =>
+  !!entry.children || !!entry.trouble || isDriver(entry) || looksLikeDriver(entry);
+
 /** Moodle may give a student several folders, or put all the files side by side. */
 function moodleStudents(entry: Entry): Entry[] {
   const students = new Map<string, Entry>();
   for (const child of entry.children ?? []) {
     const id = MOODLE.exec(child.name)?.[2];
-    if (!id && !(child.children && hasDriver(child))) continue;
+    if (!id && !mayBeHandIn(child)) continue;
     const student = students.get(id ?? child.name) ?? {
       name: child.name,
       label: child.label,
@@ -72,16 +77,16 @@ function studentsIn(entry: Entry, isAlone: boolean): Entry[] | undefined {
   if (only && folders.length === 1 && files.length === 0) return studentsIn(only, isAlone);
   // Beside other paths, or as a repository, it is likely one student's, with folders of their own.
   const enough = !isAlone ? 3 : entry.isRepository ? 2 : 1;
-  if (folders.length > 1 && folders.filter(hasDriver).length >= enough) return folders;
-  const answers = files.filter(looksLikeDriver);
-  return isAlone && answers.length > 1 && !hasDriver(entry) ? answers : undefined;
+  const ofFolders = folders.length > 1 && folders.filter(hasDriver).length >= enough;
+  const ofFiles =
+    isAlone &&
+    files.filter(looksLikeDriver).length > 1 &&
+    !(entry.isRepository && hasDriver(entry));
+  return ofFolders || ofFiles ? children.filter(mayBeHandIn) : undefined;
 }
 
 function sourceOf({ file = "", label }: Entry): string {
-  const stats = withFile("read", label, () => fs.statSync(file));
-  if (!stats.isFile()) throw new UserError(`${label} is not a plain file`);
-  if (stats.size > MAX_SOURCE_BYTES) throw new UserError(`${label} is larger than 4 MiB`);
-  const bytes = withFile("read", label, () => fs.readFileSync(file));
+  const bytes = readSource(file, label);
   const text = decodeText(bytes);
   return (typeof text === "string" ? text : new TextDecoder("windows-1252").decode(bytes)).replace(
     /\r\n?/g,
@@ -129,10 +134,10 @@ export async function handInsAt(paths: string[]): Promise<HandIn[]> {
   const unpacker = new Unpacker();
   const found: HandIn[] = [];
   for (const place of paths) {
+    // `answers/*` names it too.
+    if (path.basename(place) === MAC_FOLDER && paths.length > 1) continue;
     const entry = readEntry(place, MAX_FOLDER_DEPTH);
     if (!entry.children?.some(({ name }) => name === DRIVER)) await openZips(entry, unpacker, 0);
-    // As `answers/*` names it.
-    if (entry.name === "__MACOSX" && paths.length > 1) continue;
     if (entry.trouble && paths.length === 1) throw new UserError(entry.trouble);
     const students = studentsIn(entry, paths.length === 1);
     found.push(...(students?.map((each) => handIn(each, false)) ?? [handIn(entry, true)]));

@@ -2,7 +2,7 @@
 import fs from "node:fs";
 import { DEFAULT_EXERCISE, DRIVER } from "../exercise/answer.js";
 import { Exercise, builtInNames } from "../exercise/exercise.js";
-import { type Result, mark, total } from "../marker/marker.js";
+import { type Result, mark } from "../marker/marker.js";
 import { UserError } from "../support/errors.js";
 import { inPackage } from "../support/paths.js";
 import { isCopy, isUntouched } from "./copies.js";
@@ -73,7 +73,7 @@ export async function markHandIn(
   const who = { exercise: exercise.name, ...(name && { name }), ...(id && { id }) };
   const answer = answerIn(handIn, exercise);
   if (typeof answer === "string") {
-    const maxScore = total(exercise.checks.map(({ points }) => points));
+    const { maxScore } = exercise;
     return { folder, passed: false, score: null, maxScore, error: answer, checks: [], ...who };
   }
   const note = copyNote(answer.source, exercise);

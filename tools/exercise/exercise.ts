@@ -31,6 +31,10 @@ const CHECK =
 /** The words after `#region` say what to do. Any code after `#endregion` stands in for it. */
 const REGION = /^([ \t]*)\/\/ ?#region ?(.*)\n[^]*?\/\/ ?#endregion ?(.*)(?:\n|$)/gm;
 
+/** Points may be decimals, whose sum must print as a teacher would write it. */
+export const total = (items: { points: number }[]): number =>
+  Math.round(items.reduce((sum, { points }) => sum + points, 0) * 1e6) / 1e6;
+
 const OURS = inPackage("exercises");
 export const builtInNames = (): string[] =>
   fs.readdirSync(OURS).filter((name) => fs.existsSync(path.join(OURS, name, "checks.ts")));
@@ -44,6 +48,7 @@ export class Exercise {
   /** The requirements that checks are about, in their order, each once. */
   readonly subjects: string[];
   readonly shape: Shape;
+  private readonly texts = new Map<string, string>();
 
   /** One of ours by its name, or a teacher's by its folder. */
   static find(name = DEFAULT_EXERCISE): Exercise {
@@ -80,6 +85,10 @@ export class Exercise {
       );
   }
 
+  get maxScore(): number {
+    return total(this.checks);
+  }
+
   get title(): string {
     return /^# +(.*)/m.exec(this.read("TASK.md"))?.[1] ?? this.name;
   }
@@ -108,7 +117,9 @@ export class Exercise {
   }
 
   read(name: string): string {
-    return readText(this.file(name));
+    const text = this.texts.get(name) ?? readText(this.file(name));
+    this.texts.set(name, text);
+    return text;
   }
 
   private readChecks(): void {

@@ -3,6 +3,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { macOf } from "../net/frames.js";
 import { run } from "../support/children.js";
+import { markup } from "../support/markup.js";
 import { convert } from "./disk.js";
 
 const MEMORY_MIB = 128;
@@ -16,13 +17,6 @@ export interface LabMachine {
   bridge?: string;
 }
 
-/** A template whose values go in as text, whatever they hold. */
-function xml(parts: TemplateStringsArray, ...values: (string | number)[]): string {
-  const escape = (value: string | number): string =>
-    String(value).replace(/[<>&"'\t\r\n]/g, (mark) => `&#${mark.charCodeAt(0)};`);
-  return String.raw({ raw: parts }, ...values.map(escape));
-}
-
 export function libvirtDomain(
   { name, address, bridge }: LabMachine,
   image: string,
@@ -31,9 +25,8 @@ export function libvirtDomain(
   const isCd = format === "iso";
   const network = bridge === undefined ? "network" : "bridge";
   const hasKvm = process.arch === "x64" && fs.existsSync("/dev/kvm");
-  const mac = address === undefined ? "" : xml`\n      <mac address="${macOf(address)}"/>`;
-  return (
-    xml`<domain type="${hasKvm ? "kvm" : "qemu"}">
+  const mac = address === undefined ? "" : markup`\n      <mac address="${macOf(address)}"/>`;
+  return markup`<domain type="${hasKvm ? "kvm" : "qemu"}">
   <name>${name}</name>
   <memory unit="MiB">${MEMORY_MIB}</memory>
   <vcpu>1</vcpu>
@@ -50,9 +43,7 @@ export function libvirtDomain(
       <source file="${image}"/>
       <target dev="hda" bus="ide"/>
     </disk>
-    <interface type="${network}">` +
-    mac +
-    xml`
+    <interface type="${network}">${mac}
       <source ${network}="${bridge ?? "default"}"/>
       <model type="e1000"/>
     </interface>
@@ -63,8 +54,7 @@ export function libvirtDomain(
     </video>
   </devices>
 </domain>
-`
-  );
+`.text;
 }
 
 /** OVF 1.0. The schema wants each item's elements in alphabetical order. */
@@ -72,10 +62,9 @@ function ovf({ name, address, ipMode }: LabMachine, capacity: number, fileSize: 
   // VirtualBox takes a network's name for the way to attach the card, if it is one of its own.
   const network = ipMode ? "Bridged" : "Internal";
   const mac =
-    address === undefined ? "" : xml`\n        <rasd:Address>${macOf(address)}</rasd:Address>`;
+    address === undefined ? "" : markup`\n        <rasd:Address>${macOf(address)}</rasd:Address>`;
   const cim = "http://schemas.dmtf.org/wbem/wscim/1/cim-schema/2";
-  return (
-    xml`<?xml version="1.0" encoding="UTF-8"?>
+  return markup`<?xml version="1.0" encoding="UTF-8"?>
 <Envelope xmlns="http://schemas.dmtf.org/ovf/envelope/1"
     xmlns:ovf="http://schemas.dmtf.org/ovf/envelope/1"
     xmlns:rasd="${cim}/CIM_ResourceAllocationSettingData"
@@ -136,9 +125,7 @@ function ovf({ name, address, ipMode }: LabMachine, capacity: number, fileSize: 
         <rasd:Parent>3</rasd:Parent>
         <rasd:ResourceType>17</rasd:ResourceType>
       </Item>
-      <Item>` +
-    mac +
-    xml`
+      <Item>${mac}
         <rasd:AutomaticAllocation>true</rasd:AutomaticAllocation>
         <rasd:Connection>${network}</rasd:Connection>
         <rasd:ElementName>Network card</rasd:ElementName>
@@ -149,8 +136,7 @@ function ovf({ name, address, ipMode }: LabMachine, capacity: number, fileSize: 
     </VirtualHardwareSection>
   </VirtualSystem>
 </Envelope>
-`
-  );
+`.text;
 }
 
 /** Packs a raw image as an OVA beside it, and returns its path. */

@@ -11,26 +11,28 @@ export interface Failure extends Explanation {
   trace?: string;
 }
 
-export type Failed = [Check, Trial, Failure];
-
-/** What happened and at which line, without the numbers that differ from one check to the next. */
-function symptom([, , { happened, state }]: Failed): string {
-  const gist = happened.replace(/0x[\da-f]+|\d+/g, "");
-  // A driver can be stuck for many reasons, and the line tells them apart.
-  const places = state.filter((line) => !line.startsWith("the marker")).join();
-  return /blocked/.test(happened) ? `${gist} ${/ce\.ts:\d+/.exec(places)?.[0]}` : gist;
+export interface Failed {
+  check: Check;
+  trial: Trial;
+  failure: Failure;
+  /** Equal in failures that look alike. */
+  symptom: string;
 }
 
 export function groupByCause(failed: Failed[]): void {
-  const blamesOwn = ([check, , failure]: Failed): boolean =>
+  const blamesOwn = ({ check, failure }: Failed): boolean =>
     check.requirement === failure.requirement;
   const leaders: Failed[] = [];
   for (const entry of [...failed.filter(blamesOwn), ...failed.filter((each) => !blamesOwn(each))]) {
-    const [, , failure] = entry;
+    const { failure, symptom } = entry;
     const leader = leaders.find(
-      (other) => other[2].requirement === failure.requirement || symptom(other) === symptom(entry),
+      (other) => other.failure.requirement === failure.requirement || other.symptom === symptom,
     );
     if (!leader) leaders.push(entry);
-    else Object.assign(failure, { sameAs: leader[0].name, requirement: leader[2].requirement });
+    else
+      Object.assign(failure, {
+        sameAs: leader.check.name,
+        requirement: leader.failure.requirement,
+      });
   }
 }

@@ -45,12 +45,10 @@ function whatHappened({ status, events }: Trial): string {
     : "a call stayed blocked, with nothing left that could wake it";
 }
 
-/** Each event that has a backtrace, with the innermost line of the driver in that. */
-function placesIn(
-  events: KernelEvent[],
-  symbols: string,
-  source: string,
-): Map<KernelEvent, string> {
+/** An event that has a backtrace, with the innermost line of the driver in that. */
+type Place = [KernelEvent, string];
+
+function placesIn(events: KernelEvent[], symbols: string, source: string): Place[] {
   const addressOf = ({ subject }: KernelEvent): string => `0x${subject.toString(16)}`;
   const addresses = [
     ...new Set(events.filter(({ kind }) => kind === LogEvent.Frame).map(addressOf)),
@@ -68,19 +66,21 @@ function placesIn(
     const line = Number(/(\d+)\)$/.exec(own?.text ?? "")?.[1]);
     if (own) places.set(head, `ce.ts:${line}, \`${lines[line - 1]?.trim().slice(0, 100)}\``);
   }
-  return places;
+  return [...places];
 }
 
-function stateOf(
-  trial: Trial,
-  { symbols, shape }: Build,
-  source: string,
-  happened: string,
-): string[] {
+/** What happened and at which line, without the numbers that differ from one check to the next. */
+function symptomOf(happened: string, places: Place[]): string {
+  const gist = happened.replace(/0x[\da-f]+|\d+/g, "");
+  // A driver can be stuck for many reasons, and the line tells them apart.
+  const stuck = places.find(([{ kind, subject }]) => subject !== 0 && kind !== LogEvent.Aborted);
+  return /blocked/.test(happened) ? `${gist} ${stuck?.[1]}` : gist;
+}
+
+function stateOf(trial: Trial, { shape }: Build, places: Place[], happened: string): string[] {
   const holders = new Map(
     linesOf(trial.story, "held").map((line) => [parseInt(line), line.replace(/^\d+ /, "")]),
   );
-  const places = [...placesIn(trial.events, symbols, source)];
   // Aborts are often what a check wants, so only the last can matter, and only if it is the trouble.
   const lastAbort =
     /was aborted/.test(happened) && places.findLast(([{ kind }]) => kind === LogEvent.Aborted)?.[0];
@@ -104,9 +104,14 @@ function stateOf(
 }
 
 /** `source` is the driver's text. */
-export function explain(trial: Trial, built: Build, source: string): Explanation {
+export function explain(
+  trial: Trial,
+  built: Build,
+  source: string,
+): Explanation & { symptom: string } {
   const last = (label: string): string | undefined => linesOf(trial.story, label).at(-1);
   const happened = last("happened") ?? whatHappened(trial);
+  const places = placesIn(trial.events, built.symbols, source);
   const logged = trial.events
     .filter(({ kind }) => kind === LogEvent.DriverSays)
     .map(({ text }) => `[io] ${text}`);
@@ -114,7 +119,8 @@ export function explain(trial: Trial, built: Build, source: string): Explanation
     sent: last("sent") ?? "nothing yet",
     expected: last("expected") ?? "the driver starts, and lets the program run",
     happened,
-    state: stateOf(trial, built, source, happened),
+    symptom: symptomOf(happened, places),
+    state: stateOf(trial, built, places, happened),
     clues: [...new Set([...logged, ...trial.mistakes.map((sentence) => `ce: ${sentence}`)])].slice(
       -MAX_CLUES,
     ),

@@ -2,7 +2,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { DRIVER } from "../exercise/answer.js";
-import type { Check, Exercise } from "../exercise/exercise.js";
+import { type Check, type Exercise, total } from "../exercise/exercise.js";
 import { type Build, type BuildOptions, build, releaseBuild } from "../pipeline/build.js";
 import { cached, hash, release } from "../support/cache.js";
 import { CompileError, withFile } from "../support/errors.js";
@@ -29,9 +29,6 @@ export interface Result {
   error?: string;
   checks: Verdict[];
 }
-
-export const total = (points: number[]): number =>
-  Math.round(points.reduce((sum, each) => sum + each, 0) * 1e6) / 1e6;
 
 /** Builds an answer with the checks. It is compiled alone, from a copy, whatever was beside it. */
 export async function checker(
@@ -68,8 +65,8 @@ async function addTraces(
 ): Promise<void> {
   const built = await checker(exercise, source, { trace: true });
   withFile("write", folder, () => fs.mkdirSync(folder, { recursive: true }));
-  for (const [check, { excused }, failure] of failed) {
-    const machine = await bootCheck({ exercise, built }, check, excused, true);
+  for (const { check, trial, failure } of failed) {
+    const machine = await bootCheck({ exercise, built }, check, trial.excused, true);
     const recorder = new Recorder(machine, { marking: true, shape: exercise.shape });
     await machine.exited;
     failure.trace = path.join(folder, `${check.name}.html`);
@@ -91,7 +88,7 @@ export async function mark(
   source: string,
   { label, traces }: MarkOptions = {},
 ): Promise<Result> {
-  const maxScore = total(exercise.checks.map(({ points }) => points));
+  const { maxScore } = exercise;
   const verdict = ({ name, points }: Check, passed: boolean, failure?: Failure): Verdict => ({
     name,
     passed,
@@ -125,18 +122,19 @@ export async function mark(
       const cause = blamed(check, trials);
       const requirement =
         (broken.has(cause) && exercise.requirements.get(cause)) || check.requirement;
-      return [check, trial, { ...explain(trial, built, source), requirement }];
+      const { symptom, ...explanation } = explain(trial, built, source);
+      return { check, trial, symptom, failure: { ...explanation, requirement } };
     });
   releaseBuild(built);
   groupByCause(failed);
   if (traces !== undefined && failed.length > 0) await addTraces(exercise, source, failed, traces);
   const checks = exercise.checks.map((check) => {
-    const failure = failed.find(([each]) => each === check)?.[2];
+    const failure = failed.find((each) => each.check === check)?.failure;
     return verdict(check, !failure, failure);
   });
   return {
     passed: failed.length === 0,
-    score: total(checks.map(({ points }) => points)),
+    score: total(checks),
     maxScore,
     checks,
   };

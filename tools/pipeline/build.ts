@@ -11,14 +11,13 @@ import { binutil } from "../support/host.js";
 import { NEEDS, ensure } from "../support/needs.js";
 import { display, inCache, inPackage, which } from "../support/paths.js";
 import { note } from "../support/progress.js";
+import { readSource } from "../support/text.js";
 import { checkCalls, kernelList } from "./2_c/primitives.js";
 import { type NativeOptions, compileKernel, compileProgram, link } from "./3_native/gcc.js";
 import { compileToC } from "./compilers.js";
 import { glueFor } from "./exercise_glue.js";
 import { type Library, libraryFor, partFor } from "./library.js";
 import type { ModuleFacts, ModuleName } from "./modules.js";
-
-const MAX_SOURCE_BYTES = 4 * 1024 * 1024;
 
 export interface BuildOptions {
   /** A file, or an exercise folder, whose driver replaces kernel/io/drivers/ce/ce.ts. */
@@ -72,16 +71,6 @@ function nativeOptions({ debug = false, strict = false }: BuildOptions): NativeO
   };
 }
 
-function readSourceFile(file: string): Buffer {
-  const stats = withFile("read", file, () => fs.statSync(file));
-  if (!stats.isFile() && !stats.isDirectory())
-    throw new UserError(`cannot read ${file}: it is not a plain file`);
-  if (stats.size > MAX_SOURCE_BYTES) {
-    throw new CompileError(`${file} is larger than the 4 MiB that a source file may be`);
-  }
-  return withFile("read", file, () => fs.readFileSync(file));
-}
-
 const hashOf = (library: Library): string =>
   hash(...Object.entries(library).flatMap(([name, file]) => [name, fs.readFileSync(file)]));
 
@@ -128,7 +117,7 @@ async function buildKernel(
     keyOf("io"),
     JSON.stringify(marking ?? ""),
     driver ?? "",
-    given ? readSourceFile(given) : "",
+    given ? readSource(given) : "",
   );
   return cached("kernels", key, async (folder) => {
     if (!driver) note("compiling the kernel");
@@ -189,7 +178,7 @@ async function buildProgram(
 }
 
 export function checkProgramFile(program: string): void {
-  readSourceFile(program);
+  readSource(program);
   if (!program.endsWith(".ts"))
     throw new UserError(`${program} is not a program: its name must end in .ts`);
 }

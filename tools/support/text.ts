@@ -1,6 +1,6 @@
 // Text files as people save them: UTF-8, UTF-16 or UTF-32, with or without a byte-order mark.
 import fs from "node:fs";
-import { UserError, withFile } from "./errors.js";
+import { CompileError, UserError, withFile } from "./errors.js";
 
 export type Encoding = "utf-8" | "utf-16le" | "utf-16be" | "utf-32";
 
@@ -32,4 +32,16 @@ export function readText(file: string): string {
   const text = decodeText(withFile("read", file, () => fs.readFileSync(file)));
   if (typeof text === "string") return text.replace(/\r\n?/g, "\n");
   throw new UserError(`${file}:${text.badLine}: this is not UTF-8 text: ${SAVE_AS_UTF8}`);
+}
+
+export const MAX_SOURCE_BYTES = 4 * 2 ** 20;
+
+/** The bytes of a program or driver. A pipe or a device, which might never end, is refused. */
+export function readSource(file: string, label = file): Buffer {
+  const stats = withFile("read", label, () => fs.statSync(file));
+  if (!stats.isFile() && !stats.isDirectory())
+    throw new UserError(`cannot read ${label}: it is not a plain file`);
+  if (stats.size > MAX_SOURCE_BYTES)
+    throw new CompileError(`${label} is larger than the 4 MiB that a source file may be`);
+  return withFile("read", label, () => fs.readFileSync(file));
 }
