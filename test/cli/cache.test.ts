@@ -17,8 +17,8 @@ async function cacheWithQemu() {
 }
 
 /** An entry as the first release left it, last used this many days ago. */
-function addEntry(cache: string, days: number, bytes: number) {
-  const folder = path.join(cache, "kernels", String(days).repeat(20));
+function addEntry(cache: string, days: number, bytes: number, kind = "kernels") {
+  const folder = path.join(cache, kind, String(days).repeat(20));
   fs.mkdirSync(folder, { recursive: true });
   fs.writeFileSync(path.join(folder, "kernel.o"), Buffer.alloc(bytes));
   const used = new Date(Date.now() - days * 86_400_000);
@@ -48,6 +48,17 @@ test("the oldest entries go at the limit, and clean frees all but what is in use
   expect([list("kernels"), list("images"), list("qemu").length]).toEqual([["notes.txt"], [], 1]);
   await nucleo(["clean", "--all"], { env });
   expect(list("qemu")).toEqual([]);
+});
+
+test("clean keeps only the latest tree of QEMU's build, and --all none", async () => {
+  const cache = scratch();
+  const [, latest] = [3, 1, 2].map((days) => addEntry(cache, days, MIB, "qemu-trees"));
+  const clean = async (...args: string[]) => [
+    (await nucleo(["clean", ...args], { env: { NUCLEO_CACHE: cache } })).stdout.split(" in ")[0],
+    fs.readdirSync(path.join(cache, "qemu-trees")),
+  ];
+  expect(await clean()).toEqual(["freed 2.0 MiB", [latest]]);
+  expect(await clean("--all")).toEqual(["freed 1.0 MiB", []]);
 });
 
 test("a limit that is no number is refused", async () => {

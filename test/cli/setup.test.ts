@@ -88,6 +88,22 @@ test("a cache whose path QEMU's build would refuse is no obstacle, and clean fin
   expect((await nucleo(["clean"], { env })).stdout).not.toContain("kept QEMU");
 });
 
+test("each source gets the device switches that it has, and only the last two trees stay", async () => {
+  const env = { NUCLEO_CACHE: scratch() };
+  const trees = path.join(env.NUCLEO_CACHE, "qemu-trees");
+  for (const switches of [["EDU"], ["Q35"], ["Q35", "PCI_BRIDGE"]]) {
+    const { folder } = tinySource();
+    const declared = switches.map((name) => `config ${name}\n    bool\n`).join("\n");
+    fs.writeFileSync(path.join(folder, "hw/net/Kconfig"), declared);
+    expect((await nucleo(["setup", "--qemu-source", folder], { env })).exitCode).toBe(0);
+  }
+  const chosen = (tree: string) =>
+    fs
+      .readFileSync(path.join(trees, tree, "source/configs/devices/x86_64-softmmu/ce.mak"), "utf8")
+      .match(/(?<=^CONFIG_)\w+/gm);
+  expect(fs.readdirSync(trees).map(chosen).sort()).toEqual([["Q35"], ["Q35", "PCI_BRIDGE"]]);
+});
+
 test("the supported versions", () => {
   const good = ["7.2.8", "7.2.22", "8.2.2", "9.2.0", "10.0.2", "10.1.5"];
   const bad = ["6.2.0", "7.1.0", "7.2.7", "8.0.4", "8.1.0", "10.2.0", "11.0.0", "junk"];

@@ -4,6 +4,8 @@ import { once } from "node:events";
 import fs from "node:fs";
 import path from "node:path";
 import { ExitStatus } from "../abi.js";
+import { needsToBoot } from "../harness/boot.js";
+import { checkProgramFile } from "../pipeline/build.js";
 import { escapeCommas } from "../qemu/options.js";
 import { tether } from "../support/children.js";
 import { withFile } from "../support/errors.js";
@@ -25,7 +27,8 @@ export async function debug(
   const read = (file: string): Buffer => withFile("read", file, () => fs.readFileSync(file));
   const typed = input === undefined ? "" : read(input);
   if (script !== undefined) read(script);
-  await ensure(NEEDS.debug);
+  checkProgramFile(program);
+  await ensure([...NEEDS.debug, ...needsToBoot(options)]);
 
   const socket = path.join(temporaryFolder(), "gdb");
   const stub = [

@@ -7,9 +7,10 @@ import { type HandIn, handInsAt } from "../class/hand_ins.js";
 import { type Marks, exerciseOf, markHandIn } from "../class/marks.js";
 import { csv, printable, report } from "../class/present.js";
 import { Exercise } from "../exercise/exercise.js";
-import { ceQemu, needsToBuild } from "../qemu/build.js";
+import { needsToBoot } from "../harness/boot.js";
+import { ceQemu } from "../qemu/build.js";
 import { UserError, withFile } from "../support/errors.js";
-import { NEEDS, ensure } from "../support/needs.js";
+import { ensure } from "../support/needs.js";
 import { checkOutput, writeOutput } from "../support/output.js";
 import { Pool } from "../support/pool.js";
 import { note } from "../support/progress.js";
@@ -117,7 +118,7 @@ export async function grade(paths: string[], options: GradeOptions): Promise<num
   const handIns = await handInsAt(paths);
   const exercise = chosen ?? exerciseOf(handIns);
   checkOutputs(options);
-  await ensure([...NEEDS.compiler, ...needsToBuild()]);
+  await ensure(needsToBoot({}));
   await ceQemu();
 
   book = new Book(handIns.length, exercise, options);

@@ -10,7 +10,7 @@ import { NEEDS, ensure } from "../support/needs.js";
 import { checkOutput, isBlockDevice, refuseToOverwrite, writeOutput } from "../support/output.js";
 import { temporaryFolder } from "../support/paths.js";
 import { note } from "../support/progress.js";
-import { build } from "../pipeline/build.js";
+import { build, checkProgramFile } from "../pipeline/build.js";
 import { exitOnSignals } from "./terminal.js";
 
 const FORMATS = ["iso", "img", "qcow2", "vmdk", "vdi", "ova"];
@@ -57,8 +57,9 @@ export async function image(program: string, options: ImageOptions): Promise<num
   refuseToOverwrite([output, libvirt], [program]);
   exitOnSignals();
 
+  checkProgramFile(program);
+  await ensure([...NEEDS.compiler, ...NEEDS.image]);
   const built = await build(program);
-  await ensure(NEEDS.image);
   const machine: LabMachine = {
     name: path.parse(libvirt ?? output).name,
     address: address ?? (ip ? undefined : 1),

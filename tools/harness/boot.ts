@@ -7,7 +7,7 @@ import { ceQemu, needsToBuild } from "../qemu/build.js";
 import { escapeCommas } from "../qemu/options.js";
 import { stockQemu } from "../qemu/stock.js";
 import { UserError } from "../support/errors.js";
-import { NEEDS, ensure } from "../support/needs.js";
+import { NEEDS, type Need, ensure } from "../support/needs.js";
 import { plainLink } from "../support/paths.js";
 import { type Build, type BuildOptions, build, checkProgramFile } from "../pipeline/build.js";
 import { Machine, type MachineSetup, NETDEV } from "./machine.js";
@@ -104,13 +104,15 @@ export function cardArguments(options: BootOptions): string[] {
   ];
 }
 
+export const needsToBoot = (options: BootOptions): Need[] => [
+  ...NEEDS.compiler,
+  ...(nicOf(options) === "ce" ? needsToBuild() : NEEDS.stockQemu),
+];
+
 /** As `build`, but installs what booting needs along with the compiler, so the user is asked once. */
 export async function buildToBoot(program: string, options: BootOptions): Promise<Build> {
   checkProgramFile(program);
-  await ensure([
-    ...NEEDS.compiler,
-    ...(nicOf(options) === "ce" ? needsToBuild() : NEEDS.stockQemu),
-  ]);
+  await ensure(needsToBoot(options));
   return build(program, options);
 }
 

@@ -5,7 +5,6 @@ import os from "node:os";
 import path from "node:path";
 import { cached, hash, hashPackageFiles, lookUp } from "../support/cache.js";
 import { run } from "../support/children.js";
-import { exclusively } from "../support/lock.js";
 import { homebrewPrefix } from "../support/host.js";
 import { NEEDS, type Need, ensure } from "../support/needs.js";
 import { inPackage, temporaryFolder } from "../support/paths.js";
@@ -13,7 +12,7 @@ import { note, progress } from "../support/progress.js";
 import { pythonEnvironment } from "./python.js";
 import { type QemuSource, chosenSource, needsOf, unpackSource, versionOf } from "./source.js";
 import { BINARY, firmwareFolders } from "./stock.js";
-import { claimTreesFolder, treesFolder } from "./trees.js";
+import { claimTreesFolder, treesFolder, trimTrees, whileBuilding } from "./trees.js";
 import { compareVersions } from "./versions.js";
 
 /** QEMU looks for these, as for every path that it was configured with, in a `qemu-bundle` beside it. */
@@ -36,6 +35,9 @@ const CONFIGURE = [
 
 /** Having no window to open, QEMU would listen on a TCP port unasked. We take this call out. */
 const DEFAULT_VNC = 'vnc_parse("localhost:0,to=99,id=default");';
+
+/** Each source has a tree, of some 370 MiB, and so has each release that configures it anew. */
+const KEPT_TREES = 2;
 
 const treeKey = (source: QemuSource): string =>
   hash(source.id, ...CONFIGURE, hashPackageFiles("qemu/devices.mak"));
@@ -63,16 +65,13 @@ export async function ceQemu(source = chosenSource()): Promise<string> {
       bundleFirmware(path.join(draft, "qemu-bundle"), path.join(objects, "../source/pc-bios"));
     }),
   );
+  await trimTrees(KEPT_TREES);
   return path.join(folder, BINARY);
 }
 
 /** The folder in which QEMU is compiled, up to date; its source is beside it. */
 export const objectsFolder = (source = chosenSource()): Promise<string> =>
   whileBuilding(treeKey(source), () => build(source));
-
-/** Runs `work` while no other run uses the tree of that name. */
-export const whileBuilding = <T>(tree: string, work: () => Promise<T>): Promise<T> =>
-  exclusively(`qemu-${tree}`, "building QEMU", work);
 
 /** Links to the host's firmware, then copies of the source's own: an old host may lack a file. */
 function bundleFirmware(bundle: string, ownFirmware: string): void {
@@ -94,6 +93,7 @@ async function build(source: QemuSource): Promise<string> {
   const objects = path.join(treesFolder(), treeKey(source), "objects");
   const tree = path.join(objects, "../source");
   if (!fs.existsSync(tree)) await unpackSource(source, tree);
+  fs.utimesSync(path.dirname(tree), new Date(), new Date());
   addCard(tree);
   const env = { ...(await pythonEnvironment(tree)), TMPDIR: temporaryFolder() };
 

@@ -3,8 +3,11 @@
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
+import { evict } from "../../bin/holds.js";
 import { hash } from "../support/cache.js";
 import { UserError } from "../support/errors.js";
+import { OUR_NAMES, sizeOf } from "../support/eviction.js";
+import { exclusively } from "../support/lock.js";
 import { inCache, isPlain, plainFolderAmong } from "../support/paths.js";
 
 export function treesFolder(): string {
@@ -23,4 +26,26 @@ export function claimTreesFolder(): void {
   const stats = fs.lstatSync(folder);
   if (isOutside && (!stats.isDirectory() || stats.uid !== process.getuid?.()))
     throw new UserError(`QEMU is compiled in ${folder}, which somebody else has made: remove it`);
+}
+
+/** Runs `work` while no other run uses the tree of that name. */
+export const whileBuilding = <T>(tree: string, work: () => Promise<T>): Promise<T> =>
+  exclusively(`qemu-${tree}`, "building QEMU", work);
+
+/** Removes all but the `kept` trees that were built in last, and returns the bytes freed. */
+export async function trimTrees(kept: number): Promise<number> {
+  const folder = treesFolder();
+  const used = (tree: string): number => fs.statSync(tree, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  const trees = (fs.existsSync(folder) ? fs.readdirSync(folder) : [])
+    .filter((name) => OUR_NAMES.test(name))
+    .map((name) => path.join(folder, name))
+    .sort((a, b) => used(b) - used(a));
+  let freed = 0;
+  for (const tree of trees.slice(kept)) {
+    await whileBuilding(path.basename(tree), async () => {
+      const size = sizeOf(tree);
+      if (evict(tree)) freed += size;
+    });
+  }
+  return freed;
 }

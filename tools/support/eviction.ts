@@ -8,7 +8,7 @@ import { inCache } from "./paths.js";
 const DEFAULT_LIMIT_MIB = 512;
 /** Only these folders are ours to empty: the cache may have been put among other files. */
 const KINDS = ["tools", "objects", "kernels", "programs", "imports", "images", "bench", "linux"];
-const OUR_NAMES = /^([\da-f]{20}|draft-|evicted-|debian-kernel$)/;
+export const OUR_NAMES = /^([\da-f]{20}|draft-|evicted-|debian-kernel$)/;
 const SLACK = 1 / 32;
 const SIZE_FILE = ".size";
 /** A draft is held an instant after it is made. */
