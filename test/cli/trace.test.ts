@@ -76,6 +76,24 @@ test("it tells a message's story in order, by keyboard and slider, and payloads 
   ]);
 });
 
+test("of many semaphores with one name, those in use show, each with its number", async () => {
+  const ports = "exercises/ports";
+  const { page, text } = await open([
+    `${ports}/main.ts`,
+    "--driver",
+    ports,
+    "--messages",
+    `${ports}/messages.jsonl`,
+  ]);
+  for (let step = 0; !(await text("sentence")).includes("signals messages"); step++) {
+    expect(step).toBeLessThan(300);
+    await page.keyboard.press("ArrowRight");
+  }
+  expect(await text("semaphores")).toMatch(
+    /^mutex0(messages\[\d\]\d(waiting: process \d)?)+1\d others0$/,
+  );
+});
+
 test("drops stand out", async () => {
   const program = scratchFile(
     "burst.ts",

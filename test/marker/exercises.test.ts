@@ -42,7 +42,7 @@ const EXERCISES: [string, string, RegExp, Fault[]][] = [
   [
     "fragments",
     "300 bytes: queued",
-    /writes 3 to TXTAIL: the card has 3 packets to send/,
+    /writes 3 to TXTAIL: the card has 3 packets to send[^]*sends 52 bytes to everybody/,
     [
       [
         "one sender woken for each interrupt",
@@ -70,7 +70,7 @@ const EXERCISES: [string, string, RegExp, Fault[]][] = [
   [
     "ports",
     "port 2: bye",
-    /The driver makes a semaphore: messages[^]*receive returns true/,
+    /makes a semaphore: messages[^]*signals messages\[3\][^]*receive returns true/,
     [
       [
         "a bad port costs a slot",

@@ -1,5 +1,5 @@
 // Plays events back: the state after each, and a sentence that says what it was.
-import { DriverField, MAX_PROCESSES, MAX_SEMAPHORES, TraceKind } from "../abi.js";
+import { BROADCAST, DriverField, MAX_PROCESSES, MAX_SEMAPHORES, TraceKind } from "../abi.js";
 import { Register, type Subject, type TraceEvent } from "./events.js";
 
 export const RING_SIZE = 8;
@@ -66,8 +66,18 @@ const initialState = (subject: Subject, fields: State["fields"]): State => ({
   semaphoreNames: {},
 });
 
-export const semaphoreName = (state: State, id: number): string =>
-  state.semaphoreNames[id] ?? (id < MAX_SEMAPHORES ? `semaphore ${id}` : `kernel semaphore ${id}`);
+/** Those that share a name are numbered, in the order in which they were made. */
+export function semaphoreName({ semaphoreNames: names }: State, id: number): string {
+  const name = names[id];
+  if (name === undefined) return `${id < MAX_SEMAPHORES ? "" : "kernel "}semaphore ${id}`;
+  const namesakes = Object.keys(names).filter((other) => names[Number(other)] === name);
+  return namesakes.length > 1 ? `${name}[${namesakes.indexOf(String(id))}]` : name;
+}
+
+export const addressText = (address: number): string =>
+  address > 99_999 ? `0x${address.toString(16)}` : String(address);
+const recipient = (address: number): string =>
+  address === BROADCAST ? "everybody" : `computer ${addressText(address)}`;
 const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 /** The card's first interrupt process is the kernel's for sending, unless the card is all the driver's. */
@@ -218,21 +228,21 @@ function apply(state: State, event: TraceEvent): string {
       const [, slot, src, len, start] = event;
       if (state.chain) {
         state.inHand = { src, start, parts: 0 };
-        return `A message of ${plural(len, "byte")} comes from computer ${src}: ${start}`;
+        return `A message of ${plural(len, "byte")} comes from computer ${addressText(src)}: ${start}`;
       }
       state.slots[slot] = { src, len, start };
       state.HEAD = (slot + 1) % RING_SIZE;
-      return `The card writes ${plural(len, "byte")} from computer ${src} to buffer ${slot} by DMA, and moves HEAD to ${state.HEAD}: ${start}`;
+      return `The card writes ${plural(len, "byte")} from computer ${addressText(src)} to buffer ${slot} by DMA, and moves HEAD to ${state.HEAD}: ${start}`;
     }
     case "drop":
       state.dropped++;
-      return `Dropped: ${plural(event[2], "byte")} from computer ${event[1]}, because ${state.HEAD === state.TAIL ? "HEAD = TAIL, so the card has no buffer" : "bus mastering is off"}.`;
+      return `Dropped: ${plural(event[2], "byte")} from computer ${addressText(event[1])}, because ${state.HEAD === state.TAIL ? "HEAD = TAIL, so the card has no buffer" : "bus mastering is off"}.`;
     case "send":
       if (event[3] !== undefined) {
         state.slots[event[3]] = { src: event[1], len: event[2], start: "sent" };
         state.HEAD = (event[3] + 1) % RING_SIZE;
       }
-      return `The card sends ${plural(event[2], "byte")} to computer ${event[1]}.`;
+      return `The card sends ${plural(event[2], "byte")} to ${recipient(event[1])}.`;
     case "hold":
       return "A message waits on the wire, as this card is lossless and has no buffer for it.";
     case "mistake":

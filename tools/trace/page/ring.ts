@@ -1,11 +1,8 @@
 // The picture of the ring.
-import { type Owner, RING_SIZE, type State, ownerOf } from "../replay.js";
+import { type Owner, RING_SIZE, type State, addressText, ownerOf } from "../replay.js";
 
 const [INNER, OUTER] = [84, 214];
 const EMPTY: Partial<Record<Owner, string>> = { card: "card's", spare: "driver's" };
-
-const addressText = (address: number): string =>
-  address > 99_999 ? `0x${address.toString(16)}` : String(address);
 
 function shape(
   tag: string,

@@ -60,16 +60,21 @@ function showKernel(state: State): void {
     ...Object.keys(state.semaphoreNames),
     ...Object.keys(state.counts).filter((id) => Number(id) < MAX_SEMAPHORES),
   ];
-  fillTable(
-    "semaphores",
-    ids.map(Number).map((id) => {
-      const waiting = processes.filter(({ waitsFor }) => waitsFor === id).map(({ name }) => name);
-      const who = waiting.length > 3 ? `${waiting.length} processes` : waiting.join(", ");
-      return {
-        cells: [semaphoreName(state, id), String(state.counts[id] ?? 0), who && `waiting: ${who}`],
-      };
-    }),
+  const semaphores = ids.map(Number).map((id) => {
+    const waiting = processes.filter(({ waitsFor }) => waitsFor === id).map(({ name }) => name);
+    const who = waiting.length > 3 ? `${waiting.length} processes` : waiting.join(", ");
+    const count = state.counts[id] ?? 0;
+    return {
+      cells: [semaphoreName(state, id), String(count), who && `waiting: ${who}`],
+      isIdle: count === 0 && !who,
+    };
+  });
+  // Of many, such as one for each port, only the first and those in use fit beside the processes.
+  const shown = semaphores.filter(
+    ({ isIdle }, index) => semaphores.length <= MAX_ROWS || index === 0 || !isIdle,
   );
+  const hidden = semaphores.length - shown.length;
+  fillTable("semaphores", [...shown, ...(hidden ? [{ cells: [`${hidden} others`, "0"] }] : [])]);
 
   byId("line").textContent =
     `${state.lineHigh ? "high" : "low"}, ${state.lineMasked ? "masked" : "unmasked"}`;
