@@ -8,7 +8,7 @@ import os from "node:os";
 import path from "node:path";
 import { URL, fileURLToPath, pathToFileURL } from "node:url";
 import { hold, newDraft, publish } from "./holds.js";
-import { leanBinaryen } from "./lean_binaryen.js";
+import { leanCompiler } from "./lean_compiler.js";
 
 export const packageRoot = path.dirname(path.dirname(fileURLToPath(import.meta.url)));
 
@@ -25,7 +25,7 @@ export const cacheRoot = path.resolve(
     path.join(process.env.XDG_CACHE_HOME || path.join(os.homedir(), ".cache"), "nucleo"),
 );
 
-/** The one imports the other, which we make quicker to load. */
+/** The one imports the other, and we make both quicker to load. */
 const BUNDLED = ["assemblyscript", "binaryen"];
 
 /** In a checkout, runs `npm ci` unless node_modules already matches the lock file. */
@@ -55,9 +55,9 @@ export function installNpmPackages() {
 export async function bundle(entry) {
   const hash = createHash("sha256").update(packageRoot).update(entry);
   hash.update(fs.readFileSync(path.join(packageRoot, "package.json")));
-  for (const folder of ["tools", "kernel/abi"].map((name) => path.join(packageRoot, name))) {
+  for (const folder of ["bin", "tools", "kernel/abi"].map((name) => path.join(packageRoot, name))) {
     for (const name of fs.readdirSync(folder, { recursive: true, encoding: "utf8" }).sort()) {
-      if (name.endsWith(".ts")) hash.update(name).update(fs.readFileSync(path.join(folder, name)));
+      if (/\.[jt]s$/.test(name)) hash.update(name).update(fs.readFileSync(path.join(folder, name)));
     }
   }
   const folder = path.join(cacheRoot, "tools", hash.digest("hex").slice(0, 20));
@@ -76,7 +76,7 @@ export async function bundle(entry) {
     platform: "node",
     conditions: [],
     tsconfigRaw: {},
-    plugins: [{ name: "leave-in-place", setup: leaveInPlace }, leanBinaryen(draft)],
+    plugins: [{ name: "leave-in-place", setup: leaveInPlace }, leanCompiler(draft)],
   });
   publish(draft, folder);
   return importable(main);

@@ -80,3 +80,6 @@ export interface ModuleFacts {
 }
 
 export type JobResult = { error: string; sources: string[] } | { facts: ModuleFacts };
+
+/** The translation units of a program that seldom change, beside its "own". */
+export const REUSED_UNITS = ["runtime", "library", "visitors"];

@@ -1,6 +1,6 @@
 // Deals a module's functions into translation units, so that gcc need compile only the user's own.
 // The other units come out the same from one edit to the next, and are cached by their text.
-import { type Job, MODULES } from "../modules.js";
+import { type Job, MODULES, REUSED_UNITS } from "../modules.js";
 import { type CFunction, NO_SOURCE, type Parts, demangle } from "./parts.js";
 import { importsOf } from "./primitives.js";
 
@@ -10,8 +10,9 @@ const SMALL = 70;
 const COLD = /\/(faults|panic|log|report|backtrace|power)\/|\/(abortProcess|makeRoom)$/;
 /** No fault of a program's starts here, so backtraces need not be exact. */
 const RUNTIME = /^~lib\/(rt\/(itcms|tlsf)|nucleo\/user\/heap)\//;
-/** asc writes the functions that visit objects afresh for each program. */
-const LIBRARY = /^~lib\/(?!.*(~visit|__visit_(globals|members))$)|^~stack_check$/;
+/** asc writes the functions that visit objects afresh for each program, from its classes and globals. */
+const VISITOR = /~visit$|^~lib\/rt\/__visit_(globals|members)$/;
+const LIBRARY = /^~lib\/|^~stack_check$/;
 const DRIVER = /~lib\/nucleo\/(io\/drivers\/ce\/(ce|card|index)|exercise\/io\/primitives)(\/|~|$)/;
 
 class Dealer {
@@ -131,14 +132,23 @@ export function unitsOf(job: Job, parts: Parts): Record<string, string> {
   const dealer = new Dealer(job, parts);
   const { functions } = parts;
   if (job.module === "user") {
-    const isCopied = (each: CFunction): boolean => LIBRARY.test(each.name) && isSmall(each);
-    const homeOf = ({ name }: CFunction): number =>
-      RUNTIME.test(name) ? 0 : LIBRARY.test(name) ? 1 : 2;
-    const homes = [0, 1, 2].map((unit) =>
+    const isCopied = (each: CFunction): boolean =>
+      LIBRARY.test(each.name) && !VISITOR.test(each.name) && isSmall(each);
+    const homeOf = ({ name }: CFunction): string =>
+      VISITOR.test(name)
+        ? "visitors"
+        : RUNTIME.test(name)
+          ? "runtime"
+          : LIBRARY.test(name)
+            ? "library"
+            : "own";
+    const units = [...REUSED_UNITS, "own"];
+    const homes = units.map((unit) =>
       functions.filter((each) => homeOf(each) === unit && !isCopied(each)),
     );
-    const [runtime = "", library = "", own = ""] = dealer.write(homes, isCopied);
-    return { "runtime.c": runtime, "library.c": library, "own.c": own };
+    return Object.fromEntries(
+      dealer.write(homes, isCopied).map((text, index) => [`${units[index]}.c`, text]),
+    );
   }
   if (job.module === "system" || !job.driver)
     return { [`${job.module}.c`]: dealer.write([functions], () => false).join("") };

@@ -6,6 +6,7 @@ import { cached, hash, release } from "../../support/cache.js";
 import { run } from "../../support/children.js";
 import { binutil } from "../../support/host.js";
 import { inPackage } from "../../support/paths.js";
+import { REUSED_UNITS } from "../modules.js";
 
 export const TOOL_TIME_LIMIT_MS = 120_000;
 
@@ -149,7 +150,7 @@ export async function compileKernel(folder: string, options: NativeOptions): Pro
   );
 }
 
-/** Makes a program's objects from its three units. */
+/** Makes a program's objects from its units. */
 export async function compileProgram(folder: string, options: NativeOptions): Promise<void> {
   const unit = (name: string, into: string): Promise<void> => {
     const flags = [
@@ -162,7 +163,7 @@ export async function compileProgram(folder: string, options: NativeOptions): Pr
   };
   await finish(folder, [
     unit("own", folder),
-    ...["runtime", "library"].map((name) =>
+    ...REUSED_UNITS.map((name) =>
       reusing([name, ...textsOf(folder, `${name}.c`)], folder, options, (entry) =>
         unit(name, entry),
       ),

@@ -1,0 +1,55 @@
+// Makes the compiler's two packages quick to load, in our bundle of them. Both are pinned.
+import { Buffer } from "node:buffer";
+import fs from "node:fs";
+import path from "node:path";
+import vm from "node:vm";
+
+/**
+ * binaryen keeps its wasm in a 13 MB string, which Node would take most of a second to parse for
+ * each compile. Here the wasm becomes a file of its own.
+ * @param {string} text
+ * @param {string} folder
+ */
+function leanBinaryen(text, folder) {
+  const call = /\w+\((?=`\\0asm)/.exec(text);
+  if (!call) throw new Error("binaryen is pinned, yet its wasm has moved");
+  const start = call.index + call[0].length;
+  let end = start + 1;
+  while (text[end] !== "`") end += text[end] === "\\" ? 2 : 1;
+  // Each character is a byte, but for the one that stands for zero.
+  const literal = String(vm.runInNewContext(text.slice(start, end + 1)));
+  const bytes = Buffer.from(literal.replace(/[^\0-\xff]/g, "\0"), "latin1");
+  fs.writeFileSync(path.join(folder, "binaryen.wasm"), bytes);
+  const read = 'readWasm(new URL("binaryen.wasm", import.meta.url)';
+  const rest = text.slice(0, call.index) + read + text.slice(end + 1);
+  return `import { readFileSync as readWasm } from "node:fs";\n${rest}`;
+}
+
+/**
+ * assemblyscript reads a `data:` URL with `fetch`, for which Node would load its whole HTTP client.
+ * @param {string} text
+ */
+function leanAssemblyScript(text) {
+  const lean = text.replace(
+    /instantiateStreaming\(fetch\((\w+)\)\)/,
+    'instantiate(globalThis.Buffer.from($1.split(",")[1], "base64"))',
+  );
+  if (lean === text) throw new Error("assemblyscript is pinned, yet its wasm has moved");
+  return lean;
+}
+
+/**
+ * @param {string} folder Where the bundle is being written.
+ * @returns {import("esbuild").Plugin}
+ */
+export const leanCompiler = (folder) => ({
+  name: "lean-compiler",
+  setup(build) {
+    build.onLoad({ filter: /[\\/]binaryen[\\/]index\.js$/ }, ({ path: file }) => ({
+      contents: leanBinaryen(fs.readFileSync(file, "utf8"), folder),
+    }));
+    build.onLoad({ filter: /[\\/]dist[\\/]assemblyscript\.js$/ }, ({ path: file }) => ({
+      contents: leanAssemblyScript(fs.readFileSync(file, "utf8")),
+    }));
+  },
+});
