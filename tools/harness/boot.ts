@@ -104,7 +104,7 @@ export function cardArguments(options: BootOptions): string[] {
   ];
 }
 
-export const needsToBoot = (options: BootOptions): Need[] => [
+export const needsToBoot = (options: Pick<BootOptions, "nic" | "udp">): Need[] => [
   ...NEEDS.compiler,
   ...(nicOf(options) === "ce" ? needsToBuild() : NEEDS.stockQemu),
 ];
