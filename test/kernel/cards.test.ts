@@ -19,7 +19,9 @@ test.each<[string, BootOptions]>([
 ])("%s: interrupts wake a receiver", async (_, options) => {
   const guest = await scenario("network", "wakeUps 50", options);
   for (const count of range(50)) await guest.expectMessage().then(() => guest.send(String(count)));
-  expect((await finish(guest)).output).toEqual(["woken 50 times"]);
+  const { output, log } = await finish(guest);
+  expect(output).toEqual(["woken 50 times"]);
+  expect(log).not.toContain("deprecated");
 });
 
 describe.each(["virtio", "e1000", "e1000e"] as const)("%s", (nic) => {

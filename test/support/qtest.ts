@@ -99,7 +99,7 @@ export class Card extends Qtest {
   static async launch(properties = "", extra: string[] = []) {
     const args = `-accel qtest -m 16 -nodefaults -display none -d guest_errors -qtest-log none
       -chardev socket,id=qtest,fd=3 -qtest chardev:qtest -netdev socket,id=net,fd=4
-      -chardev socket,id=qmp,fd=5 -mon qmp,mode=control -device ce,netdev=net,addr=${SLOT}${properties && ","}${properties}`;
+      -chardev socket,id=qmp,fd=5 -qmp chardev:qmp -device ce,netdev=net,addr=${SLOT}${properties && ","}${properties}`;
     const stdio = ["ignore", "ignore", "pipe", "pipe", "pipe", "pipe"] as const;
     const card = new Card(
       spawn(await ceQemu(), [...args.split(/\s+/), ...extra], { stdio: [...stdio] }),

@@ -33,7 +33,7 @@ export const WIRING = [
     "-device",
     `isa-debugcon,iobase=${LOG_PORT},chardev=log`,
   ],
-  ...["-chardev", `socket,id=monitor,fd=${Channel.Monitor}`, "-mon", "monitor,mode=control"],
+  ...["-chardev", `socket,id=monitor,fd=${Channel.Monitor}`, "-qmp", "chardev:monitor"],
   ...["-netdev", `socket,id=${NETDEV},fd=${Channel.Network}`],
 ];
 
