@@ -5,9 +5,10 @@ import http from "node:http";
 import type { AddressInfo } from "node:net";
 import path from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { describeSource, unpackSource } from "../../tools/qemu/source.js";
+import { pythonEnvironment } from "../../tools/qemu/python.js";
+import { describeSource, needsOf, unpackSource } from "../../tools/qemu/source.js";
 import { PINNED, isSupported } from "../../tools/qemu/versions.js";
-import { launch, nucleo, watch } from "../support/command.js";
+import { HELLO, launch, nucleo, watch } from "../support/command.js";
 import { scratch, scratchFile } from "../support/guest.js";
 
 test("doctor is content once everything is set up", async () => {
@@ -24,6 +25,15 @@ test("doctor names what is missing, cross tools included, and the line that inst
   expect(exitCode).toBe(1);
   expect(stdout).toMatch(/missing .*no-such-gcc.*\n.*apt-get install .*gcc-x86-64-linux-gnu/);
   expect(stdout).toMatch(/missing {2}QEMU with the ce card.*\n *nucleo setup/);
+});
+
+test("a gcc that is too old is refused by its version", async () => {
+  const gcc = scratchFile("gcc", "#!/bin/sh\necho 10.2.1\n");
+  fs.chmodSync(gcc, 0o755);
+  const env = { PATH: `${path.dirname(gcc)}:${process.env.PATH}` };
+  const cause = expect.stringContaining("gcc is 10, and the kernel needs 11 or later");
+  expect(await nucleo(["doctor"], { env })).toMatchObject({ exitCode: 1, stdout: cause });
+  expect(await nucleo(["run", HELLO], { env })).toMatchObject({ exitCode: 2, stderr: cause });
 });
 
 test("a folder that is not QEMU's source is refused", async () => {
@@ -102,6 +112,23 @@ test("each source gets the device switches that it has, and only the last two tr
       .readFileSync(path.join(trees, tree, "source/configs/devices/x86_64-softmmu/ce.mak"), "utf8")
       .match(/(?<=^CONFIG_)\w+/gm);
   expect(fs.readdirSync(trees).map(chosen).sort()).toEqual([["Q35"], ["Q35", "PCI_BRIDGE"]]);
+});
+
+test("configure can compare versions in a Python environment that has only pip", async () => {
+  const { folder } = tinySource("10.0.2");
+  fs.writeFileSync(path.join(folder, "pythondeps.toml"), "");
+  fs.mkdirSync(path.join(folder, "python/wheels/meson"), { recursive: true });
+  const venv = path.join(scratch(), "venv");
+  await launch("python3", ["-m", "venv", venv]);
+  vi.stubEnv("PATH", `${venv}/bin:${process.env.PATH}`);
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const script = `import distlib.scripts, distlib.version as v
+wanted = v.LegacyMatcher("meson>=1.5.0")
+print(distlib.scripts.ScriptMaker.__name__, wanted.name, [wanted.match(v.LegacyVersion(n)) for n in ("1.4.9", "1.12.0rc1")])`;
+  const env = await pythonEnvironment(folder);
+  expect((await launch("python3", ["-c", script], { env })).stdout).toBe(
+    "ScriptMaker meson [False, True]\n",
+  );
 });
 
 test("the supported versions", () => {
@@ -188,6 +215,19 @@ test("where apt's QEMU is too old the release is fetched instead, and a wrong fi
     ),
   ]);
   expect(asked.join()).not.toContain(".dsc");
+});
+
+test("where apt cannot use its lists, its own reason is given", async () => {
+  const { url } = await serve({});
+  expect((await nucleo(["setup"], { env: withMirror(url, url) })).stderr).toMatch(
+    /no source package of QEMU: Failed to fetch .*Sources +404/,
+  );
+});
+
+test("a tarball of the user's own needs the tool that unpacks it", () => {
+  const needs = (name: string) =>
+    needsOf(describeSource(scratchFile(name, ""))).map(({ what }) => what);
+  expect([needs("qemu.tar.xz"), needs("qemu.tar.gz")]).toEqual([["xz"], []]);
 });
 
 test.each(["default", "upstream"])(

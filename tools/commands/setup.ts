@@ -3,6 +3,7 @@ import { builtQemu, ceQemu, needsToBuild } from "../qemu/build.js";
 import { chooseSource, chosenSource, describeSource, nameOf } from "../qemu/source.js";
 import { stockTrouble } from "../qemu/stock.js";
 import { cacheLimit } from "../support/eviction.js";
+import { compilerTrouble } from "../support/host.js";
 import { NEEDS, type Need, ensure } from "../support/needs.js";
 import { howToInstall, missing } from "../support/packages.js";
 import { inCache } from "../support/paths.js";
@@ -48,16 +49,17 @@ function check(subject: string, needs: Need[]): boolean {
 export function doctor(): number {
   const source = chosenSource();
   const built = !!builtQemu(source);
-  const tooOld = stockTrouble();
+  const [oldQemu, oldGcc] = [stockTrouble(), compilerTrouble()];
   console.log("To run programs:");
   const ready = [
     report(true, `Node.js ${process.versions.node}`, ""),
     check("a C compiler and binutils for x86-64 ELF", NEEDS.compiler),
+    !oldGcc || report(false, "a newer gcc", oldGcc),
     check("QEMU's firmware, and --nic e1000", NEEDS.stockQemu),
     built || check("the tools that build QEMU", needsToBuild(source)),
     report(built, `QEMU with the ce card, from ${nameOf(source)}`, "nucleo setup"),
   ].every(Boolean);
-  if (tooOld) report(false, "a QEMU for the other cards", tooOld);
+  if (oldQemu) report(false, "a QEMU for the other cards", oldQemu);
   console.log("\nFor the rest:");
   check("nucleo debug", NEEDS.debug);
   check("nucleo image", NEEDS.image);

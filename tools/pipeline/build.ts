@@ -7,7 +7,7 @@ import type { Shape } from "../exercise/shape.js";
 import { cached, hash, hashPackageFiles, lookUp, release, store } from "../support/cache.js";
 import { ToolError } from "../support/children.js";
 import { CompileError, UserError, withFile } from "../support/errors.js";
-import { binutil } from "../support/host.js";
+import { binutil, compilerTrouble } from "../support/host.js";
 import { NEEDS, ensure } from "../support/needs.js";
 import { display, inCache, inPackage, which } from "../support/paths.js";
 import { note } from "../support/progress.js";
@@ -120,6 +120,8 @@ async function buildKernel(
     given ? readSource(given) : "",
   );
   return cached("kernels", key, async (folder) => {
+    const trouble = compilerTrouble();
+    if (trouble) throw new UserError(trouble);
     if (!driver) note("compiling the kernel");
     const halves = [
       compileToC({ module: "io", folder, driver, library, flags, ...marking }),

@@ -88,7 +88,7 @@ function bundleFirmware(bundle: string, ownFirmware: string): void {
 
 /** Each stage leaves a mark only when it is complete, so an interrupted build resumes. */
 async function build(source: QemuSource): Promise<string> {
-  await ensure(NEEDS.qemuBuild);
+  await ensure([...NEEDS.qemuBuild, ...needsOf(source)]);
   claimTreesFolder();
   const objects = path.join(treesFolder(), treeKey(source), "objects");
   const tree = path.join(objects, "../source");

@@ -1,20 +1,19 @@
-// From version 8 on, QEMU's build makes a Python environment, with a newer meson than Debian 12's.
+// From version 8 on, QEMU's build makes a Python environment, for which a host may be too old or too new.
+import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { privateApt, unpackPackages } from "../support/apt.js";
 import { NEEDS, ensure } from "../support/needs.js";
-import { which } from "../support/paths.js";
+import { inPackage, which } from "../support/paths.js";
 
 /**
- * The environment variables that let this source build. Upstream's tarballs bring their Python
- * packages along; for Debian's, which do not, we unpack those of the backports beside the source.
+ * Upstream's tarballs bring their Python packages along, among them a newer meson than Debian 12's.
+ * For Debian's, which do not, we unpack those of the backports beside the source.
  */
-export async function pythonEnvironment(tree: string): Promise<Record<string, string>> {
+async function packagesFor(tree: string): Promise<string[]> {
   const wheels = path.join(tree, "python/wheels");
-  if (!fs.existsSync(path.join(tree, "pythondeps.toml"))) return {};
-  await ensure(NEEDS.qemuPython);
   const hasWheels = fs.existsSync(wheels) && fs.readdirSync(wheels).length > 0;
-  if (hasWheels || !which("apt-get")) return {};
+  if (hasWheels || !which("apt-get")) return [];
 
   const root = path.join(tree, "../python");
   if (!fs.existsSync(root)) {
@@ -26,5 +25,25 @@ export async function pythonEnvironment(tree: string): Promise<Record<string, st
     fs.renameSync(await unpackPackages(apt, scratch, names), root);
     fs.rmSync(scratch, { recursive: true });
   }
-  return { PYTHONPATH: path.join(root, "usr/lib/python3/dist-packages") };
+  return [path.join(root, "usr/lib/python3/dist-packages")];
+}
+
+/** Ours, unless the host has the real one. It is copied, as Python writes beside what it imports. */
+function distlibFor(tree: string): string[] {
+  if (spawnSync("python3", ["-c", "import distlib.version"]).status === 0) return [];
+  const folder = path.join(tree, "../stand-ins");
+  fs.mkdirSync(folder, { recursive: true });
+  fs.writeFileSync(
+    path.join(folder, "distlib.py"),
+    fs.readFileSync(inPackage("tools/qemu/distlib.py")),
+  );
+  return [folder];
+}
+
+/** The environment variables that let this source build. */
+export async function pythonEnvironment(tree: string): Promise<Record<string, string>> {
+  if (!fs.existsSync(path.join(tree, "pythondeps.toml"))) return {};
+  await ensure(NEEDS.qemuPython);
+  const folders = [...(await packagesFor(tree)), ...distlibFor(tree)];
+  return folders.length > 0 ? { PYTHONPATH: folders.join(path.delimiter) } : {};
 }

@@ -27,8 +27,10 @@ const usesApt = ({ id }: QemuSource): boolean => id === DEFAULT.id && packageMan
 export const nameOf = (source: QemuSource): string =>
   source.path ?? (usesApt(source) ? "this system's source package" : PINNED.file);
 
-export const needsOf = (source: QemuSource): Need[] =>
-  source.path ? [] : usesApt(source) ? NEEDS.sourcePackage : NEEDS.download;
+export function needsOf(source: QemuSource): Need[] {
+  if (source.path) return /\.t?xz$/i.test(source.path) ? NEEDS.tarball : [];
+  return usesApt(source) ? NEEDS.sourcePackage : NEEDS.download;
+}
 
 /** Checks what the user named: a path, `upstream`, or `default` (also called `debian`). */
 export function describeSource(name: string): QemuSource {
@@ -126,25 +128,21 @@ async function copyOwn(own: string, tree: string): Promise<void> {
 
 /** False, with a word on why, if apt has no source that the card builds in. */
 async function fetchWithApt(scratch: string, tree: string): Promise<boolean> {
-  const willDo = (version: string | undefined): boolean => {
-    if (version && isSupported(version)) return true;
-    note(
-      version
-        ? `the card does not build in this system's QEMU ${version}`
-        : "apt has no source package of QEMU",
-    );
-    return false;
+  const willDo = (version: string): boolean => {
+    if (!isSupported(version)) note(`the card does not build in this system's QEMU ${version}`);
+    return isSupported(version);
   };
   await ensure(NEEDS.sourcePackage);
   note("downloading QEMU's source package");
   const apt = await privateApt(scratch, "deb-src");
   const files = await apt("apt-get", "source", "--print-uris", "qemu").catch((error: unknown) => {
-    if (error instanceof ToolError) return "";
+    if (error instanceof ToolError) return error.output;
     throw error;
   });
   // A package's patches may raise the last number, so only the first two can be judged yet.
   const [, description = "", series] = / (qemu_(\d+\.\d+)\S*\.dsc) /.exec(files) ?? [];
-  if (!willDo(series)) return false;
+  if (!series) note(`apt has no source package of QEMU${/^E(: .*)/m.exec(files)?.[1] ?? ""}`);
+  if (!series || !willDo(series)) return false;
   await apt("apt-get", "source", "--download-only", "qemu");
   await run("dpkg-source", ["-x", description, tree], { cwd: scratch });
   if (willDo(versionOf(tree))) return true;

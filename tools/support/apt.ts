@@ -76,8 +76,12 @@ export async function privateApt(
   const updated = await call("apt-get", "update").catch(outputOf);
   return (...words) =>
     call(...words).catch((error: unknown) => {
-      const trouble = networkTrouble(outputOf(error) + updated);
-      throw trouble ? new NetworkError(`cannot reach apt's mirror: ${trouble}`) : error;
+      if (!(error instanceof ToolError)) throw error;
+      const trouble = networkTrouble(error.output + updated);
+      if (trouble) throw new NetworkError(`cannot reach apt's mirror: ${trouble}`);
+      // The cause may lie in the update: a wrong clock, for one, makes every list invalid.
+      const earlier = updated.match(/^E: .*/gm) ?? [];
+      throw new ToolError(words[0], [...earlier, error.output].join("\n"), error.timedOut);
     });
 }
 

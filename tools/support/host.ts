@@ -15,6 +15,17 @@ export function toolPrefix(): string {
 
 export const binutil = (name: string): string => toolPrefix() + name;
 
+/** An older gcc refuses even unused floating-point helpers in code that may not use floating point. */
+export const OLDEST_GCC = 11;
+
+/** Why the kernel cannot be compiled, if this host's gcc is too old. */
+export function compilerTrouble(): string | undefined {
+  const { stdout } = spawnSync(binutil("gcc"), ["-dumpversion"], { encoding: "utf8" });
+  const version = parseInt(stdout);
+  if (!(version < OLDEST_GCC)) return undefined;
+  return `this system's gcc is ${version}, and the kernel needs ${OLDEST_GCC} or later: use the dev container`;
+}
+
 export const gdb = (): string =>
   IS_X86_LINUX ? "gdb" : firstCommand("gdb-multiarch", "x86_64-elf-gdb");
 export const grubMkrescue = (): string => firstCommand("grub-mkrescue", "grub2-mkrescue");

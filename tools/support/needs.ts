@@ -56,6 +56,7 @@ export const NEEDS = {
   stockQemu: [stockQemu],
   sourcePackage: [tool(() => "dpkg-source", { apt: "dpkg-dev" }), xz],
   download: [command("curl", { apt: "curl ca-certificates" }), xz],
+  tarball: [xz],
   qemuBuild: [
     stockQemu, // for its firmware
     ...["gcc", "make", "meson", "flex", "bison", "bzip2"].map((name) => command(name)),

@@ -86,7 +86,9 @@ async function installWithApt(packages: string[]): Promise<void> {
       // One unreachable repository fails the update, yet the packages may come from another.
       if (args[0] === "update") continue;
       const trouble = networkTrouble(said);
-      throw trouble ? new UserError(`cannot download the packages: ${trouble}`) : error;
+      throw trouble
+        ? new UserError(`cannot download the packages: ${trouble}`)
+        : new ToolError(tool, error.output, false);
     }
   }
 }
