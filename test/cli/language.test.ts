@@ -4,6 +4,7 @@ import path from "node:path";
 import { expect, test } from "vitest";
 import { build } from "../../tools/harness/index.js";
 import { editorTypes, writeFolder } from "../../tools/scaffold/folder.js";
+import { display } from "../../tools/support/paths.js";
 import { launch } from "../support/command.js";
 import { scratch, scratchFile, start } from "../support/guest.js";
 
@@ -47,7 +48,7 @@ test("lines stay exact in a loop, in a value, through @inline, and with CR line 
   const { output, log } = await outcomeOf(file);
   expect([output, log.slice(-2)]).toEqual([
     ["ratio 2"],
-    [`[nucleo]     at ratio (${file}:3)`, `[nucleo]     at main (${file}:8)`],
+    [`[nucleo]     at ratio (${display(file)}:3)`, `[nucleo]     at main (${display(file)}:8)`],
   ]);
 });
 
@@ -64,7 +65,10 @@ test("a `console` of the program's own is left alone, and a library comes from n
     "half.ts": "export function half(n: i32): i32 {\n  return (n * n) / (2 * n);\n}",
   });
   const { output, log } = await outcomeOf(file);
-  expect([output, log.at(-3)]).toEqual([["4"], `[nucleo]     at half (${library}/half.ts:2)`]);
+  expect([output, log.at(-3)]).toEqual([
+    ["4"],
+    `[nucleo]     at half (${display(library)}/half.ts:2)`,
+  ]);
 });
 
 /** Each line of the source that has advice must get exactly that, and the others nothing. */

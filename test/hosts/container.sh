@@ -1,10 +1,11 @@
 #!/usr/bin/env bash
-# Builds the dev container with podman, and runs `npm start` in it. A tree of our own stands in for
-# the base image, so no registry is needed.
+# Builds the dev container with podman, and runs `npm start` and `npm test` in it. A tree of our own
+# stands in for the base image, so no registry is needed.
 . "$(dirname "$0")/tree.sh"
 
 # runc works with either kind of cgroups, and podman's own limits may be over the host's.
-hash podman runc 2>/dev/null || apt-get install -y --no-install-recommends podman runc
+hash podman runc catatonit 2>/dev/null ||
+  apt-get install -y --no-install-recommends podman runc catatonit
 limits=(--ulimit nofile=4096 --ulimit nproc=4096)
 trap 'status=$?; umount -q "$work/images/overlay" || true; tidy $status' EXIT
 podman=(podman --root "$work/images" --runroot "$work/run" --cgroup-manager cgroupfs --runtime runc)
@@ -16,6 +17,8 @@ tar -C "$tree" -cf - . | "${podman[@]}" import \
 chown -R 1000 "$work/project"
 "${podman[@]}" run --rm --network host "${limits[@]}" -v "$work/project:/workspace" nucleo-ts |
   tee "$work/output"
-"${podman[@]}" rmi --all >/dev/null
 grep -q "from 7: bye" "$work/output"
-echo "the dev container: npm start passed"
+"${podman[@]}" run --rm --network host "${limits[@]}" -v "$work/project:/workspace" \
+  --init --cap-add SYS_ADMIN,NET_ADMIN,NET_RAW --device /dev/net/tun nucleo-ts npm test
+"${podman[@]}" rmi --all >/dev/null
+echo "the dev container: npm start and npm test passed"

@@ -2,6 +2,7 @@
 import fs from "node:fs";
 import { expect, test } from "vitest";
 import { type KernelEvent, LogEvent } from "../../tools/harness/index.js";
+import { display } from "../../tools/support/paths.js";
 import { finish, scenario, scratchFile, start } from "../support/guest.js";
 
 const GUEST = "test/guests/faults.ts";
@@ -71,7 +72,7 @@ test("a fault in a driver is a panic, whose backtrace crosses from driver to pro
   const { status, log } = await machine.exited;
   expect(status).toBe(3);
   expect(log.join("\n")).toContain(
-    `kernel panic in process 1: out-of-bounds memory access at 0x7000004\n[nucleo]     at receive (${driver}:${lineOf(driver, "0x7000000")})`,
+    `kernel panic in process 1: out-of-bounds memory access at 0x7000004\n[nucleo]     at receive (${display(driver)}:${lineOf(driver, "0x7000000")})`,
   );
   expect(log.join("\n")).toMatch(
     /at receive \(kernel\/io\/net\/network.ts:\d+\)[^]*at main \(examples\/hello.ts:9\)/,
