@@ -10,7 +10,7 @@ await grep -q "^at " guest.log
 for size in 0 56 1473 4084; do ping -c 1 -W 60 -s "$size" 10.9.0.7 | grep -o '^[0-9]* bytes from [0-9.]*'; done
 
 printf address | ask && echo
-head -c 4084 /dev/urandom >large
+head -c 4084 <(seq 2000) >large
 ask <large | cmp - large && echo "4084 bytes came back"
 
 nc -u -l -W 1 52736 >broadcast &

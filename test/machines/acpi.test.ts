@@ -62,6 +62,8 @@ test("with only the 64-bit fields, the clock runs and the power button switches 
   fs.writeFileSync(file, tables());
   const entry = fs.readFileSync((await build(PROGRAM)).kernel).readUInt32LE(24);
   const machine = await start(PROGRAM, {
+    // Or the harness would end QEMU before the kernel could.
+    kernelArgs: ["harness=0"],
     qemuArgs: ["-accel", "tcg", "-S", "-no-shutdown", "-gdb", `unix:${socket},server=on,wait=off`],
   });
   await human(machine, "info status");
@@ -75,8 +77,8 @@ test("with only the 64-bit fields, the clock runs and the power button switches 
   const gdb = await launch("gdb", ["-nx", "-batch", ...steps.flatMap((step) => ["-ex", step])]);
   expect(gdb.stdout).toContain("Restoring binary file");
 
-  await machine.cardReady;
+  await machine.expect("card on interrupt line");
   await machine.monitor.execute("system_powerdown");
-  await machine.expectLog("the power button was pressed");
+  await machine.expect("the power button was pressed");
   await until(async () => (await human(machine, "info status")).includes("shutdown"));
 });

@@ -32,11 +32,14 @@ export async function inNamespaces(name: string, cwd: string, ...args: string[])
 /** The packets that tshark finds fault with, among those that match a filter. */
 export async function faultsIn(pcap: string, among = "frame") {
   const checks = ["ip", "udp"].flatMap((name) => ["-o", `${name}.check_checksum:TRUE`]);
+  // By its port or its bytes, tshark might take a payload for some protocol, and a faulty one.
+  const opaque = ["-d", "udp.port==1024-65535,data"];
   const matching = async (filter: string) => {
     const { exitCode, stdout, stderr } = await launch("tshark", [
       "-nr",
       pcap,
       ...checks,
+      ...opaque,
       "-Y",
       `(${among}) && (${filter})`,
     ]);
