@@ -24,7 +24,8 @@ export const isSource = (name: string): boolean => /(?<!\.d)\.ts(\.txt)?$/i.test
 export const isWanted = (name: string): boolean =>
   isSource(name) || isZip(name) || name === MANIFEST;
 export const isStray = (name: string): boolean =>
-  name === MAC_FOLDER || /^(\.|node_modules$|Thumbs\.db$|desktop\.ini$|~\$)/i.test(name);
+  name.toUpperCase() === MAC_FOLDER ||
+  /^(\.|node_modules$|Thumbs\.db$|desktop\.ini$|~\$)/i.test(name);
 
 /**
  * Reads a file, or a folder so many levels down. Links that a student made are not followed, or

@@ -5,12 +5,12 @@ import fs from "node:fs";
 import path from "node:path";
 import { ExitStatus } from "../abi.js";
 import { needsToBoot } from "../harness/boot.js";
-import { checkProgramFile } from "../pipeline/build.js";
+import { readyToBuild } from "../pipeline/build.js";
 import { escapeCommas } from "../qemu/options.js";
 import { tether } from "../support/children.js";
 import { withFile } from "../support/errors.js";
 import * as host from "../support/host.js";
-import { NEEDS, ensure } from "../support/needs.js";
+import { NEEDS } from "../support/needs.js";
 import { inPackage, plainLink, temporaryFolder } from "../support/paths.js";
 import { type RunOptions, plan, start } from "./run.js";
 import { END_OF_INPUT } from "./terminal.js";
@@ -27,8 +27,7 @@ export async function debug(
   const read = (file: string): Buffer => withFile("read", file, () => fs.readFileSync(file));
   const typed = input === undefined ? "" : read(input);
   if (script !== undefined) read(script);
-  checkProgramFile(program);
-  await ensure([...NEEDS.debug, ...needsToBoot(options)]);
+  await readyToBuild(program, [...NEEDS.debug, ...needsToBoot(options)]);
 
   const socket = path.join(temporaryFolder(), "gdb");
   const stub = [

@@ -6,11 +6,11 @@ import { convert, hybridImage, padDisk } from "../image/disk.js";
 import { ipSetting } from "../image/ip.js";
 import { type LabMachine, appliance, libvirtDomain, virtualBoxCommand } from "../image/machines.js";
 import { UserError } from "../support/errors.js";
-import { NEEDS, ensure } from "../support/needs.js";
+import { NEEDS } from "../support/needs.js";
 import { checkOutput, isBlockDevice, refuseToOverwrite, writeOutput } from "../support/output.js";
 import { temporaryFolder } from "../support/paths.js";
 import { note } from "../support/progress.js";
-import { build, checkProgramFile } from "../pipeline/build.js";
+import { build, readyToBuild } from "../pipeline/build.js";
 import { exitOnSignals } from "./terminal.js";
 
 const FORMATS = ["iso", "img", "qcow2", "vmdk", "vdi", "ova"];
@@ -57,8 +57,7 @@ export async function image(program: string, options: ImageOptions): Promise<num
   refuseToOverwrite([output, libvirt], [program]);
   exitOnSignals();
 
-  checkProgramFile(program);
-  await ensure([...NEEDS.compiler, ...NEEDS.image]);
+  await readyToBuild(program, [...NEEDS.compiler, ...NEEDS.image]);
   const built = await build(program);
   const machine: LabMachine = {
     name: path.parse(libvirt ?? output).name,

@@ -7,9 +7,9 @@ import { ceQemu, needsToBuild } from "../qemu/build.js";
 import { escapeCommas } from "../qemu/options.js";
 import { stockQemu } from "../qemu/stock.js";
 import { UserError } from "../support/errors.js";
-import { NEEDS, type Need, ensure } from "../support/needs.js";
+import { NEEDS, type Need } from "../support/needs.js";
 import { plainLink } from "../support/paths.js";
-import { type Build, type BuildOptions, build, checkProgramFile } from "../pipeline/build.js";
+import { type Build, type BuildOptions, build, readyToBuild } from "../pipeline/build.js";
 import { Machine, type MachineSetup, NETDEV } from "./machine.js";
 
 /** The cards that `nic` can name, and QEMU's name for each. */
@@ -111,8 +111,7 @@ export const needsToBoot = (options: Pick<BootOptions, "nic" | "udp">): Need[] =
 
 /** As `build`, but installs what booting needs along with the compiler, so the user is asked once. */
 export async function buildToBoot(program: string, options: BootOptions): Promise<Build> {
-  checkProgramFile(program);
-  await ensure(needsToBoot(options));
+  await readyToBuild(program, needsToBoot(options));
   return build(program, options);
 }
 

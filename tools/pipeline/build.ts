@@ -8,7 +8,7 @@ import { cached, hash, hashPackageFiles, lookUp, release, store } from "../suppo
 import { ToolError } from "../support/children.js";
 import { CompileError, UserError, withFile } from "../support/errors.js";
 import { binutil, compilerTrouble } from "../support/host.js";
-import { NEEDS, ensure } from "../support/needs.js";
+import { NEEDS, type Need, ensure } from "../support/needs.js";
 import { display, inCache, inPackage, which } from "../support/paths.js";
 import { note } from "../support/progress.js";
 import { readSource } from "../support/text.js";
@@ -179,16 +179,17 @@ async function buildProgram(
   }).catch(blaming(program));
 }
 
-export function checkProgramFile(program: string): void {
+/** A bad program file is refused before anything is installed. */
+export async function readyToBuild(program: string, needs: Need[] = NEEDS.compiler): Promise<void> {
   readSource(program);
   if (!program.endsWith(".ts"))
     throw new UserError(`${program} is not a program: its name must end in .ts`);
+  await ensure(needs);
 }
 
 /** Compiles a program and links it with the kernel. */
 export async function build(program: string, options: BuildOptions = {}): Promise<Build> {
-  checkProgramFile(program);
-  await ensure(NEEDS.compiler);
+  await readyToBuild(program);
   const native = nativeOptions(options);
   const shape = options.shape ?? (options.driver ? shapeOfDriver(driverFile(options.driver)) : {});
   const library = {

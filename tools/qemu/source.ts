@@ -5,7 +5,7 @@ import { NetworkError, privateApt } from "../support/apt.js";
 import { ToolError, run } from "../support/children.js";
 import { type Download, download } from "../support/download.js";
 import { UserError, withFile } from "../support/errors.js";
-import { NEEDS, type Need, ensure } from "../support/needs.js";
+import { NEEDS, type Need } from "../support/needs.js";
 import { packageManager } from "../support/packages.js";
 import { inCache } from "../support/paths.js";
 import { note } from "../support/progress.js";
@@ -132,7 +132,6 @@ async function fetchWithApt(scratch: string, tree: string): Promise<boolean> {
     if (!isSupported(version)) note(`the card does not build in this system's QEMU ${version}`);
     return isSupported(version);
   };
-  await ensure(NEEDS.sourcePackage);
   note("downloading QEMU's source package");
   const apt = await privateApt(scratch, "deb-src");
   const files = await apt("apt-get", "source", "--print-uris", "qemu").catch((error: unknown) => {

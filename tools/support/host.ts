@@ -16,7 +16,7 @@ export function toolPrefix(): string {
 export const binutil = (name: string): string => toolPrefix() + name;
 
 /** An older gcc refuses even unused floating-point helpers in code that may not use floating point. */
-export const OLDEST_GCC = 11;
+const OLDEST_GCC = 11;
 
 /** Why the kernel cannot be compiled, if this host's gcc is too old. */
 export function compilerTrouble(): string | undefined {

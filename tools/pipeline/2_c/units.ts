@@ -127,6 +127,13 @@ class Dealer {
 const isSmall = ({ body, name }: CFunction): boolean =>
   body.split(";").length <= SMALL && !COLD.test(name);
 
+/** The unit that a program's function belongs to. */
+function homeOf({ name }: CFunction): string {
+  if (VISITOR.test(name)) return "visitors";
+  if (RUNTIME.test(name)) return "runtime";
+  return LIBRARY.test(name) ? "library" : "own";
+}
+
 /** The files to compile, by name. */
 export function unitsOf(job: Job, parts: Parts): Record<string, string> {
   const dealer = new Dealer(job, parts);
@@ -134,14 +141,6 @@ export function unitsOf(job: Job, parts: Parts): Record<string, string> {
   if (job.module === "user") {
     const isCopied = (each: CFunction): boolean =>
       LIBRARY.test(each.name) && !VISITOR.test(each.name) && isSmall(each);
-    const homeOf = ({ name }: CFunction): string =>
-      VISITOR.test(name)
-        ? "visitors"
-        : RUNTIME.test(name)
-          ? "runtime"
-          : LIBRARY.test(name)
-            ? "library"
-            : "own";
     const units = [...REUSED_UNITS, "own"];
     const homes = units.map((unit) =>
       functions.filter((each) => homeOf(each) === unit && !isCopied(each)),
