@@ -55,6 +55,8 @@ export default {
     ),
   ],
   options: {
+    // Only stock asc can resolve its imports, as a test has it do.
+    exclude: { path: "^kernel/asc/" },
     doNotFollow: { path: "node_modules|^bin/" },
     tsPreCompilationDeps: true,
     tsConfig: { fileName: fileURLToPath(new URL("kernel/tsconfig.json", import.meta.url)) },

@@ -1,4 +1,5 @@
 import { defineConfig } from "vitest/config";
+import { PATIENCE_MS } from "./test/support/patience.js";
 
 export default defineConfig({
   test: {
@@ -6,8 +7,9 @@ export default defineConfig({
     globalSetup: "test/support/warm_up.ts",
     maxWorkers: 3,
     minWorkers: 1,
-    // Limits for a test that hangs, not measures of speed.
-    testTimeout: 480_000,
-    hookTimeout: 480_000,
+    testTimeout: PATIENCE_MS.test,
+    hookTimeout: PATIENCE_MS.test,
+    // A test that wants KVM asks for it.
+    env: { NUCLEO_ACCEL: "" },
   },
 });

@@ -38,6 +38,8 @@ IMPORT(void, machine, fill, u64 to, u32 byte, u64 size) { memset((u8 *)to, byte,
 
 IMPORT(void, machine, loadPageTables, u64 root) { ASM("mov %0, %%cr3", , "r"(root)); }
 IMPORT(void, machine, awaitInterrupt) { ASM("sti; hlt; cli", ); }
+/* The nops cost an emulator nothing, and bring it near one instruction a nanosecond. */
+IMPORT(void, machine, admitInterrupts) { u32 turns; ASM("mov $200, %0; sti; 1: nop; nop; nop; dec %0; jnz 1b; cli", "=r"(turns)); }
 IMPORT(void, machine, halt) { for (;;) ASM("cli; hlt", ); }
 IMPORT(u64, machine, frameAddress) { return (u64)__builtin_frame_address(0); }
 

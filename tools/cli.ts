@@ -38,6 +38,7 @@ const exitWith = async (result: Promise<number> | number): Promise<void> =>
 function withMachineOptions(command: Command): Command {
   return command
     .option("--memory <MiB>", "RAM (default: 128)", parse.integer(8, 1 << 20))
+    .option("--accel <name>", "tcg to emulate, or kvm (default: tcg, or NUCLEO_ACCEL)", parse.accel)
     .option("--icount", "make one guest instruction one tick of cycles()")
     .option("--pcap <file>", "capture the network's frames")
     .option(
@@ -196,8 +197,8 @@ nucleo
 
 nucleo
   .command("doctor")
-  .description("say what is missing and how to mend it")
-  .action(async () => exitWith((await import("./commands/setup.js")).doctor()));
+  .description("boot a trial machine, and say what is missing and how to mend it")
+  .action(async () => exitWith((await import("./commands/doctor.js")).doctor()));
 
 nucleo
   .command("clean")

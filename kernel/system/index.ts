@@ -2,7 +2,7 @@
 import { ExitStatus } from "../abi/host";
 import { checkProgress } from "./diagnosis/report";
 import { endLine, log } from "./hardware/log";
-import { VirtualAddress, awaitInterrupt } from "./hardware/machine";
+import { VirtualAddress } from "./hardware/machine";
 import { harnessed, optionsComplaint, screenWanted } from "./hardware/options";
 import { initPic } from "./hardware/pic";
 import { TIMER_IRQ } from "./hardware/pit";
@@ -19,7 +19,7 @@ import { wakeHandlers } from "./process/interrupts";
 import { FIRST_BODY, activateKernelProcess, initProcesses } from "./process/lifecycle";
 import { PROCESS_COUNT } from "./process/process";
 import { current, preemptIfOutranked } from "./process/scheduler";
-import { onTimer, startTimer } from "./process/timer";
+import { idle, onTimer, startTimer } from "./process/timer";
 
 /** Boots the machine, then becomes the idle process. */
 export function start(bootInformation: u32): void {
@@ -41,7 +41,7 @@ export function start(bootInformation: u32): void {
   initPic();
   startTimer();
   activateKernelProcess(FIRST_BODY);
-  while (true) awaitInterrupt();
+  while (true) idle();
 }
 
 // Called from boot/. So is every function that is marked as a primitive, wherever it is.

@@ -1,15 +1,20 @@
-// The manual's recipe for a new primitive, followed in a copy of the package.
+// The manual's recipes, followed in a copy of the package.
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
 import { launch } from "../support/command.js";
 import { scratch } from "../support/guest.js";
 
-test("a primitive is one function and its declaration, and a mismatch is explained", async () => {
+function copyOfPackage() {
   const cwd = scratch();
-  for (const name of ["package.json", "bin", "boot", "kernel", "qemu", "tools"])
+  for (const name of ["package.json", "asconfig.json", "bin", "boot", "kernel", "qemu", "tools"])
     fs.cpSync(name, path.join(cwd, name), { recursive: true });
   fs.symlinkSync(path.resolve("node_modules"), path.join(cwd, "node_modules"));
+  return cwd;
+}
+
+test("a primitive is one function and its declaration, and a mismatch is explained", async () => {
+  const cwd = copyOfPackage();
   const add = (file: string, code: string) => fs.appendFileSync(path.join(cwd, file), code);
   const run = (names: string, value: string) => {
     const program = `import { ${names} } from "nucleo";
@@ -41,4 +46,19 @@ test("a primitive is one function and its declaration, and a mismatch is explain
   expect((await run("growMemory", "${growMemory(1)}")).stderr).toContain(
     "declared as (u64): u32, but the kernel's is (u32): u32",
   );
+});
+
+test("the build takes its options from asconfig.json, and refuses those that cannot work", async () => {
+  const cwd = copyOfPackage();
+  const file = path.join(cwd, "asconfig.json");
+  const shipped = JSON.parse(fs.readFileSync(file, "utf8"));
+  fs.writeFileSync(path.join(cwd, "main.ts"), "export function main() { console.log(ANSWER); }");
+  const runWith = (options: object) => {
+    const targets = { ...shipped.targets, user: { ...shipped.targets.user, ...options } };
+    fs.writeFileSync(file, JSON.stringify({ ...shipped, targets }));
+    return launch(process.execPath, ["bin/nucleo.js", "run", "main.ts"], { cwd });
+  };
+  expect((await runWith({ use: [...shipped.targets.user.use, "ANSWER=42"] })).stdout).toBe("42\n");
+  expect((await runWith({ memoryBase: 8 })).stderr).toContain("to agree with kernel/abi/layout.ts");
+  expect((await runWith({ converge: true })).stderr).toContain("and not converge");
 });

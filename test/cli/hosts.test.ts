@@ -8,16 +8,10 @@ import { ceQemu } from "../../tools/qemu/build.js";
 import { networkTrouble, ownRepositories } from "../../tools/support/apt.js";
 import { ovmf } from "../../tools/support/host.js";
 import { which } from "../../tools/support/paths.js";
-import { HELLO, NUCLEO, launch, nucleo, watch } from "../support/command.js";
+import { HELLO, NUCLEO, fakeCommand, launch, nucleo, watch } from "../support/command.js";
 import { scratch, scratchFile } from "../support/guest.js";
 
 const MESSAGES = ["--messages", path.resolve("examples/hello.jsonl")];
-
-function fakeCommand(name: string, script = "") {
-  const file = scratchFile(name, `#!/bin/sh\n${script}\n`);
-  fs.chmodSync(file, 0o755);
-  return path.dirname(file);
-}
 
 test.each([
   ["apt-get", /apt-get install .* libglib2.0-dev .*libfdt-dev/, "grub-common grub-pc-bin|xorriso"],

@@ -2,12 +2,12 @@
 import fs from "node:fs";
 import path from "node:path";
 import { execa } from "execa";
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { Machine } from "../../tools/harness/machine.js";
 import { ovmf } from "../../tools/support/host.js";
 import { temporaryFolder } from "../../tools/support/paths.js";
 import { HELLO, NUCLEO, launch, nucleo } from "../support/command.js";
-import { patterned, scratch, scratchFile, start } from "../support/guest.js";
+import { forThisTest, patterned, scratch, scratchFile, start } from "../support/guest.js";
 import { human, until, untilIdle } from "../support/registers.js";
 import { pixelScreen, textScreen } from "../support/screen.js";
 
@@ -45,9 +45,9 @@ function bootImage(
     address,
     logOnSerial: true,
     timeout: 200,
+    bootTimeout: 150,
   });
-  onTestFinished(async () => void (await machine.stop()));
-  return machine;
+  return forThisTest(machine);
 }
 
 // Among the e1000s, every pair of choices occurs together at least once.

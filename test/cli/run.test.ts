@@ -155,16 +155,18 @@ test("--lossy drops what arrives at a full ring", async () => {
   ]);
 });
 
-/** Waits go by the host's clock, and a busy host may stall the guest for longer: then they grow. */
+/** Waits go by the host's clock. If a busy host stalls the guest until the card drops, they grow. */
 async function runLossy(program: string, messages: { after?: number }[], input = "") {
-  const attempt = (stretch: number) => {
+  const drops = scratchFile("drops", "");
+  const hasDropped = () => fs.readFileSync(drops, "utf8").includes("ce_drop");
+  const attempt = (stretch: number, ...qemuArgs: string[]) => {
     const slower = messages.map((each) => ({ ...each, after: (each.after ?? 0) * stretch }));
     const file = scratchFile("m.json", JSON.stringify(slower, null, 2));
-    const limit = String(10 * stretch);
-    return nucleo(["run", program, "--messages", file, "--lossy", "--timeout", limit], { input });
+    const args = ["--messages", file, "--lossy", "--timeout", "60", "--", ...qemuArgs];
+    return nucleo(["run", program, ...args], { input });
   };
-  const first = await attempt(1);
-  return first.exitCode === 0 ? first : attempt(10);
+  const first = await attempt(1, "-trace", "ce_drop", "-D", drops);
+  return hasDropped() ? attempt(10) : first;
 }
 
 test("with `after`, --lossy loses none of 13 messages", async () => {

@@ -7,15 +7,16 @@ ip link set lan0 addrgenmode none
 ip address add 10.9.0.1/24 broadcast + dev lan0
 ip link set lan0 up
 
-# await COMMAND...: tries it until it succeeds.
+# Whatever fails, the logs are shown.
+trap '[ $? = 0 ] || tail -n 20 ./*.log >&2' EXIT
+
+# await COMMAND...: tries it until it succeeds, for two minutes.
 await() {
-  for _ in $(seq 1200); do
-    "$@" >/dev/null 2>&1 && return
+  local end=$((SECONDS + 120))
+  until "$@" >/dev/null 2>&1; do
+    ((SECONDS < end)) || { echo "never came true: $*" >&2 && return 1; }
     sleep 0.1
   done
-  echo "never came true: $*" >&2
-  tail -n 20 ./*.log >&2
-  return 1
 }
 
 # vm NAME IMAGE DEVICE: boots a machine on the bridge, with its serial port in NAME.log.

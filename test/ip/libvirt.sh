@@ -17,14 +17,18 @@ printf '%s\n' 'user = "+0"' 'group = "+0"' 'dynamic_ownership = 0' 'remember_own
   'max_core = 0' >/etc/libvirt/qemu.conf
 echo 'auth_unix_rw = "none"' >/etc/libvirt/libvirtd.conf
 export LIBVIRT_DEFAULT_URI=qemu:///system LC_ALL=C
+ln -s /var/log/libvirt/qemu/seven.log qemu.log
+virsh() { timeout 100 virsh "$@"; }
 libvirtd 2>"$work/libvirtd.log" &
 await virsh version
 
 dhcp_server
+sed -i "s|<serial type=\"pty\"/>|<serial type=\"pty\"><log file=\"$work/serial.log\"/></serial>|" seven.xml
 virsh -q define seven.xml
 virsh -q start seven
 await ping -c 1 -W 1 10.9.0.7
 printf hello | ask && echo
 virsh -q shutdown seven
-await sh -c 'virsh domstate seven | grep -q "shut off"'
+is_off() { [ "$(virsh -q domstate seven)" = "shut off" ]; }
+await is_off
 virsh -q domstate --reason seven

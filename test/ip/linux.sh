@@ -17,6 +17,7 @@ nc -u -l -W 1 52736 >broadcast &
 listener=$!
 await sh -c "ss -uln | grep -q :52736"
 printf shout | nc -u -q 0 10.9.0.7 52736
+await test -s broadcast
 wait "$listener"
 cat broadcast && echo
 

@@ -10,8 +10,16 @@ const CLOCKS = [
 ] as const;
 
 describe.each(CLOCKS)("with %s", (_, machine) => {
-  test("a wait is never short, and at most 1 ms long; performance.now agrees", async () => {
-    const { output } = await play("time", "sleeps", { qemuArgs: [...COUNTED, ...machine] });
+  test("under icount a wait is never short, and at most 1 ms long; performance.now agrees", async () => {
+    const guest = await scenario("time", "sleeps", { icount: true, qemuArgs: [...machine] });
+    // A busy host, which lets QEMU run only now and then.
+    let [running, ended] = [true, false];
+    void guest.exited.then(() => (ended = true));
+    for (let turn = 0; turn < 200 && !ended; turn++) {
+      process.kill(guest.pid!, (running = !running) ? "SIGCONT" : "SIGSTOP");
+      await pause(5);
+    }
+    const { output } = await finish(guest);
     const rows = output.map((line) => line.split(" ").map(Number));
     expect(rows.map(([asked]) => asked / 1000)).toEqual([0, 1, 7, 7, 51, 49, 3000]);
     for (const [asked, ...measured] of rows)
@@ -72,7 +80,7 @@ test.each(["ce", "e1000", "e1000e", "virtio"] as const)(
 );
 
 test("a machine that waits for long takes no more than its ticks", async () => {
-  const machine = await scenario("time", "idle", { qemuArgs: ["-accel", "tcg"] });
+  const machine = await scenario("time", "idle");
   const ticks = async () =>
     Number(
       /^ ?0: (\d+)/m.exec((await human(machine, "info irq")).split("i8259").slice(1).join())![1],

@@ -64,7 +64,7 @@ test("with only the 64-bit fields, the clock runs and the power button switches 
   const machine = await start(PROGRAM, {
     // Or the harness would end QEMU before the kernel could.
     kernelArgs: ["harness=0"],
-    qemuArgs: ["-accel", "tcg", "-S", "-no-shutdown", "-gdb", `unix:${socket},server=on,wait=off`],
+    qemuArgs: ["-S", "-no-shutdown", "-gdb", `unix:${socket},server=on,wait=off`],
   });
   await human(machine, "info status");
   const steps = [

@@ -1,5 +1,9 @@
+import path from "node:path";
+import { execa } from "execa";
 import { expect, test } from "vitest";
-import { finish, numbered, range } from "../support/guest.js";
+import { build } from "../../tools/harness/index.js";
+import { HELLO, launch } from "../support/command.js";
+import { finish, numbered, range, scratch } from "../support/guest.js";
 import { startUnderKvm } from "./kvm.js";
 
 test("each message under KVM is one interrupt, on the card's line and no other", async () => {
@@ -27,4 +31,30 @@ test("KVM's timer preempts ring 3, and floating-point state survives", async () 
   machine.type("floats\n");
   const [undisturbed, preempted] = (await finish(machine)).output;
   expect([Number(undisturbed) > 1, preempted]).toEqual([true, undisturbed]);
+});
+
+test("a real internal error of KVM's ends the machine, with one sentence and no registers", async () => {
+  const [object, kernel] = ["o", "bin"].map((name) => path.join(scratch(), name));
+  await execa("as", ["test/machines/unemulated.S", "-o", object]);
+  await execa("objcopy", ["-O", "binary", "-j", ".text", object, kernel]);
+  const machine = await startUnderKvm(HELLO, { kernel });
+  await expect(machine.expect("waiting")).rejects.toThrow("internal error");
+  expect(await machine.exited).toMatchObject({
+    status: 2,
+    log: [expect.stringMatching(/^KVM cannot run the machine .*internal error.* --accel tcg$/)],
+  });
+});
+
+test("gdb stops at a breakpoint under KVM", async () => {
+  const socket = path.join(scratch(), "gdb");
+  const machine = await startUnderKvm(HELLO, { debug: true, gdb: socket });
+  await machine.expectLog("waiting for connection");
+  const { symbols, layout } = await build(HELLO, { debug: true });
+  const steps = ["break main", "continue", "bt"].flatMap((step) => ["-ex", step]);
+  const { stdout, stderr } = await launch(
+    "gdb",
+    ["-batch", "-iex", "set remotetimeout 300", symbols, "-x", "tools/debug/nucleo.py", ...steps],
+    { env: { NUCLEO_SOCKET: socket, NUCLEO_LAYOUT: layout } },
+  );
+  expect(stdout, stderr).toMatch(/Breakpoint \d+, main .*hello.ts/);
 });

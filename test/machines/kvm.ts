@@ -3,13 +3,12 @@
 import fs from "node:fs";
 import path from "node:path";
 import { execa } from "execa";
-import { onTestFinished } from "vitest";
 import { type BootOptions, prepare } from "../../tools/harness/boot.js";
 import { Machine, WIRING } from "../../tools/harness/machine.js";
 import { firmwareFolders } from "../../tools/qemu/stock.js";
 import { cached, hash } from "../../tools/support/cache.js";
 import { unpackLinux } from "../../tools/support/linux.js";
-import { scratch } from "../support/guest.js";
+import { forThisTest, scratch } from "../support/guest.js";
 
 const MODULES =
   /\/(irqbypass|ccp|rng-core|kvm|kvm-amd|virtio(_ring|_pci\w*|_console)?)\.ko(\.xz)?$/;
@@ -52,27 +51,38 @@ async function initrd(modules: string, qemu: string, kernel: string, args: strin
   return archive;
 }
 
+interface Extras {
+  /** Another kernel to boot. */
+  kernel?: string;
+  /** A Unix socket that gdb can attach to. */
+  gdb?: string;
+}
+
 /** As `start`. The harness cannot tell that there is a second machine in between. */
-export async function startUnderKvm(program: string, options: BootOptions = {}) {
-  const qemuArgs = ["-accel", "kvm", ...(options.qemuArgs ?? [])];
-  const setup = await prepare(program, { memory: 32, timeout: 300, ...options, qemuArgs });
+export async function startUnderKvm(program: string, options: BootOptions & Extras = {}) {
+  const stub = options.gdb ? ["-S", "-chardev", "socket,id=gdb,fd=7", "-gdb", "chardev:gdb"] : [];
+  const setup = await prepare(program, {
+    ...{ accel: "kvm", memory: 32, timeout: 300, bootTimeout: 300, ...options },
+    qemuArgs: [...stub, ...(options.qemuArgs ?? [])],
+  });
   const args = [...WIRING, ...setup.args];
   args[args.indexOf("-kernel") + 1] = "/kernel.elf";
   const host = await linux();
   const folder = scratch();
   fs.symlinkSync(path.join(host, "vmlinuz"), path.join(folder, "vmlinuz"));
-  const archive = await initrd(path.join(host, "modules"), setup.qemu, setup.build.kernel, args);
+  const kernel = options.kernel ?? setup.build.kernel;
+  const archive = await initrd(path.join(host, "modules"), setup.qemu, kernel, args);
   const ports = CHANNELS.map(
     (fd) =>
       `-chardev socket,id=c${fd},fd=${fd + 5 * +(fd === 2)} -device virtserialport,chardev=c${fd},nr=${fd}`,
   );
+  const gdb = options.gdb ? `socket,server=on,wait=on,path=${options.gdb}` : "file,path=/dev/null";
+  ports.push(`-chardev ${gdb},id=c7 -device virtserialport,chardev=c7,nr=7`);
   const script = `#!/bin/sh
 exec qemu-system-x86_64 -nodefaults -display none -no-reboot -accel tcg -m 512 \\
   -cpu EPYC,+svm,+npt,check=off -kernel ${folder}/vmlinuz -initrd ${archive} \\
   -append "quiet panic=-1 mitigations=off" -device virtio-serial ${ports.join(" ")} 7>&2
 `;
   fs.writeFileSync(path.join(folder, "qemu"), script, { mode: 0o755 });
-  const machine = new Machine({ ...setup, qemu: path.join(folder, "qemu") });
-  onTestFinished(async () => void (await machine.stop()));
-  return machine;
+  return forThisTest(new Machine({ ...setup, qemu: path.join(folder, "qemu") }));
 }

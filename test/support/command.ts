@@ -1,17 +1,26 @@
+import fs from "node:fs";
 import path from "node:path";
 import { type Options, execa } from "execa";
 import { onTestFinished } from "vitest";
 import { Feed, eachLine } from "../../tools/harness/feed.js";
+import { PATIENCE_MS } from "./patience.js";
+import { scratchFile } from "./guest.js";
 
 export const NUCLEO = path.resolve("bin/nucleo.js");
 export const HELLO = path.resolve("examples/hello.ts");
 
 /** Runs a command for the length of the test. It never throws: look at `exitCode`. */
 export function launch(command: string, args: string[], options: Options = {}) {
-  const child = execa(command, args, { reject: false, stripFinalNewline: false, ...options });
+  const child = execa(command, args, {
+    reject: false,
+    stripFinalNewline: false,
+    timeout: PATIENCE_MS.command,
+    ...options,
+  });
   onTestFinished(async () => {
     child.kill();
-    await child;
+    const { timedOut, message } = await child;
+    if (timedOut) console.error(message);
   });
   return child as ReturnType<typeof execa<{ encoding: "utf8" }>>;
 }
@@ -33,3 +42,10 @@ export function watch(stream: NodeJS.ReadableStream) {
 
 export const jsonLines = (...entries: object[]) =>
   entries.map((entry) => `${JSON.stringify(entry)}\n`).join("");
+
+/** A folder, for PATH, with a shell script of this name. */
+export function fakeCommand(name: string, script = "") {
+  const file = scratchFile(name, `#!/bin/sh\n${script}\n`);
+  fs.chmodSync(file, 0o755);
+  return path.dirname(file);
+}

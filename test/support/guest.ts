@@ -2,7 +2,7 @@ import { once } from "node:events";
 import fs from "node:fs";
 import net from "node:net";
 import path from "node:path";
-import { expect, onTestFinished } from "vitest";
+import { expect, onTestFailed, onTestFinished } from "vitest";
 import { type BootOptions, type Machine, boot } from "../../tools/harness/index.js";
 import { temporaryFolder } from "../../tools/support/paths.js";
 
@@ -31,12 +31,19 @@ export async function listen() {
   return { socket, connection: once(server, "connection").then(([peer]) => peer as net.Socket) };
 }
 
-/** Boots a program for the length of the test. */
-export async function start(program: string, options: BootOptions = {}) {
-  const machine = await boot(program, { timeout: 200, ...options });
+/** Stops a machine when the test ends, and shows its last lines if the test has failed. */
+export function forThisTest(machine: Machine) {
   onTestFinished(async () => void (await machine.stop()));
+  onTestFailed(async () => {
+    const { output, log } = await machine.stop();
+    console.error([...output.slice(-20), ...log.slice(-40)].join("\n"));
+  });
   return machine;
 }
+
+/** Boots a program for the length of the test. */
+export const start = async (program: string, options: BootOptions = {}) =>
+  forThisTest(await boot(program, { timeout: 200, ...options }));
 
 /** Boots test/guests/GUEST.ts and starts one of its scenarios (see test/guests/scenario.ts). */
 export async function scenario(guest: string, name: string, options: BootOptions = {}) {

@@ -1,5 +1,6 @@
 // The ce card of a running guest, seen from outside through QEMU's monitor.
 import type { Machine } from "../../tools/harness/index.js";
+import { PATIENCE_MS } from "./patience.js";
 
 /** Offsets; those of BAR1 follow the 16 of BAR0. */
 export enum Reg {
@@ -28,7 +29,9 @@ export async function readRegister(machine: Machine, register: Reg) {
 
 /** Asks again and again, each time a round trip to QEMU, until the answer is yes. */
 export async function until(condition: () => Promise<boolean>) {
-  while (!(await condition()));
+  const end = performance.now() + PATIENCE_MS.condition;
+  while (!(await condition()))
+    if (performance.now() > end) throw new Error(`never came true: ${condition}`);
 }
 
 export const untilRegister = (machine: Machine, register: Reg, value: number) =>

@@ -1,6 +1,7 @@
 // The measurements. Each guest takes "COMMAND COUNT" lines, checks the sequence number of every
 // message that it receives, and answers "= CYCLES". A guest that finds a gap dies instead.
 import fs from "node:fs";
+import { acceleratorArguments } from "../harness/accelerator.js";
 import { type BootOptions, cardArguments } from "../harness/boot.js";
 import { Machine } from "../harness/machine.js";
 import { ceQemu } from "../qemu/build.js";
@@ -57,11 +58,11 @@ class Guest {
         commandLine,
         ...(initrd ? ["-initrd", plainLink(initrd)] : []),
       ],
-      ...(options.icount ? ["-icount", "shift=0"] : []),
+      ...acceleratorArguments({ accel: "tcg", icount: options.icount }),
       ...cardArguments(options),
     ];
     const start = performance.now();
-    const machine = new Machine({ qemu, args, address: 1, timeout: 900 });
+    const machine = new Machine({ qemu, args, address: 1, timeout: 900, bootTimeout: 300 });
     await machine.expect(/^ready$/);
     return new Guest(machine, performance.now() - start);
   }

@@ -1,5 +1,6 @@
 // Parsers for the values of options.
 import { InvalidArgumentError } from "commander";
+import { ACCELERATORS, type Accel } from "../harness/accelerator.js";
 import type { Nic } from "../harness/boot.js";
 import { parseAddress } from "../net/frames.js";
 
@@ -32,6 +33,10 @@ export function seconds(text: string): number {
 export function nic(text: string): Nic {
   const known: Nic[] = ["ce", "virtio", "e1000", "e1000e", "none"];
   return known.find((name) => name === text) ?? refuse("ce, virtio, e1000, e1000e or none");
+}
+
+export function accel(text: string): Accel {
+  return ACCELERATORS.find((name) => name === text) ?? refuse("tcg or kvm");
 }
 
 export function nics(text: string): Nic[] {

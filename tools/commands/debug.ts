@@ -13,7 +13,7 @@ import * as host from "../support/host.js";
 import { NEEDS } from "../support/needs.js";
 import { inPackage, plainLink, temporaryFolder } from "../support/paths.js";
 import { type RunOptions, plan, start } from "./run.js";
-import { END_OF_INPUT } from "./terminal.js";
+import { END_OF_INPUT, failureOf } from "./terminal.js";
 
 export interface DebugOptions extends RunOptions {
   script?: string;
@@ -62,7 +62,11 @@ export async function debug(
   tether(gdb);
   // Ctrl-C is for gdb, which pauses the machine.
   process.on("SIGINT", () => {});
+  // A script ends with the connection; a prompt would stay.
+  if (script === undefined) void failureOf(machine).then(() => gdb.kill());
   const [code] = (await once(gdb, "exit")) as [number | null];
-  await Promise.all([machine.stop(), done]);
-  return code ?? ExitStatus.Failure;
+  // gdb hears of a stop before we do.
+  await machine.monitor.answers();
+  const [{ failure }] = await Promise.all([machine.stop(), done]);
+  return failure ? ExitStatus.BadUsage : (code ?? ExitStatus.Failure);
 }

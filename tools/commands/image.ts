@@ -2,12 +2,14 @@
 import fs from "node:fs";
 import path from "node:path";
 import { checkOptions } from "../harness/boot.js";
+import { troubleBooting } from "../harness/trial.js";
 import { convert, hybridImage, padDisk } from "../image/disk.js";
 import { ipSetting } from "../image/ip.js";
 import { type LabMachine, appliance, libvirtDomain, virtualBoxCommand } from "../image/machines.js";
 import { UserError } from "../support/errors.js";
 import { NEEDS } from "../support/needs.js";
 import { checkOutput, isBlockDevice, refuseToOverwrite, writeOutput } from "../support/output.js";
+import { missing } from "../support/packages.js";
 import { temporaryFolder } from "../support/paths.js";
 import { note } from "../support/progress.js";
 import { build, readyToBuild } from "../pipeline/build.js";
@@ -32,10 +34,18 @@ function formatOf(output: string): string {
   );
 }
 
+/** By a trial boot on the QEMU and the card that the domain will have. */
+async function kvmWorks(): Promise<boolean> {
+  const works = missing(NEEDS.stockQemu).length === 0 && !(await troubleBooting("kvm", "e1000"));
+  if (!works)
+    note("the domain is emulated, as no trial boot under KVM succeeded: see nucleo doctor");
+  return works;
+}
+
 export async function image(program: string, options: ImageOptions): Promise<number> {
   const { output, address, libvirt, bridge, force = false } = options;
   const format = formatOf(output);
-  checkOptions({ address });
+  checkOptions({ address, accel: "tcg" });
   const ip = options.ip === undefined ? undefined : ipSetting(options.ip);
   // Where we describe the machine, its MAC carries the address, and the image can serve others.
   const hasMac = format === "ova" || libvirt !== undefined;
@@ -71,9 +81,11 @@ export async function image(program: string, options: ImageOptions): Promise<num
   if (format === "ova") result = await appliance(machine, result);
   else if (format !== "iso" && format !== "img") result = await convert(result, format);
 
+  const hasKvm = libvirt !== undefined && (await kvmWorks());
+
   writeOutput(output, fs.readFileSync(result), force);
   if (libvirt !== undefined)
-    writeOutput(libvirt, libvirtDomain(machine, path.resolve(output), format), force);
+    writeOutput(libvirt, libvirtDomain(machine, path.resolve(output), format, hasKvm), force);
   note(`wrote ${libvirt === undefined ? output : `${output} and ${libvirt}`}`);
   if (format === "ova" && machine.address !== undefined)
     note(

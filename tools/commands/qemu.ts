@@ -1,11 +1,17 @@
 // nucleo qemu
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import fs from "node:fs";
+import path from "node:path";
 import type { Duplex } from "node:stream";
 import { cardArguments, checkOptions } from "../harness/boot.js";
+import { Monitor } from "../harness/monitor.js";
+import { describeStop } from "../harness/watchdog.js";
 import { Cable } from "../net/cable.js";
 import { ceQemu } from "../qemu/build.js";
 import { tether } from "../support/children.js";
+import { UserError } from "../support/errors.js";
+import { temporaryFolder } from "../support/paths.js";
 import { deliver, openMessages } from "./messages.js";
 import { statusOfSignal } from "./streams.js";
 import { SIGNALS } from "./terminal.js";
@@ -26,8 +32,18 @@ function wiredCard({ address, course }: QemuOptions, descriptor: number): string
   ];
 }
 
+/** Another kernel may well suspend its machine, or leave it off for its author to look at. */
+const GUEST_STATES = ["suspended", "shutdown"];
+
+/** It is in a file, since a monitor among the arguments would take away QEMU's default one. */
+function ownMonitor(descriptor: number): string[] {
+  const file = path.join(temporaryFolder(), "monitor.cfg");
+  fs.writeFileSync(file, '[mon "nucleo-monitor"]\nmode = "control"\nchardev = "nucleo-monitor"\n');
+  return ["-chardev", `socket,id=nucleo-monitor,fd=${descriptor}`, "-readconfig", file];
+}
+
 export async function qemu(args: string[], options: QemuOptions): Promise<number> {
-  checkOptions({ address: options.address });
+  checkOptions({ address: options.address, accel: "tcg" });
   const messages = await openMessages(options);
   // Node passes on only the descriptors that it is told to, and arguments may name more.
   const named = args.flatMap((word) =>
@@ -37,21 +53,29 @@ export async function qemu(args: string[], options: QemuOptions): Promise<number
     descriptor < 3 || named.includes(descriptor) ? descriptor : ("ignore" as const),
   );
   const addsCard = Object.keys(options).length > 0;
-  const child = addsCard
-    ? spawn(await ceQemu(), [...args, ...wiredCard(options, theirs.length)], {
-        stdio: [...theirs, "pipe", "pipe"],
-      })
-    : spawn(await ceQemu(), args, { stdio: theirs });
+  const ours = [
+    ...ownMonitor(theirs.length),
+    ...(addsCard ? wiredCard(options, theirs.length + 1) : []),
+  ];
+  const child = spawn(await ceQemu(), [...args, ...ours], {
+    stdio: [...theirs, ...Array<"pipe">(addsCard ? 3 : 1).fill("pipe")],
+  });
   tether(child);
   for (const signal of SIGNALS) process.on(signal, () => child.kill(signal));
   const exited = once(child, "exit");
+  const [monitor, wire, ready] = child.stdio.slice(theirs.length) as [Duplex, Duplex, Duplex];
 
+  let failure: string | undefined;
+  new Monitor(monitor).followState((state) => {
+    if (!GUEST_STATES.includes(state)) failure ??= describeStop(state);
+    if (failure) child.kill();
+  });
   if (addsCard) {
-    const [wire, ready] = child.stdio.slice(theirs.length) as [Duplex, Duplex];
     const cable = new Cable(wire, () => {});
     const started = new Promise((resolve) => ready.on("data", resolve).on("error", resolve));
     if (messages) await deliver(messages, { cable, started, exited });
   }
   const [code, signal] = (await exited) as [number | null, NodeJS.Signals];
+  if (failure) throw new UserError(failure);
   return code ?? statusOfSignal(signal);
 }

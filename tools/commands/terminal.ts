@@ -1,4 +1,5 @@
 // What joins machines to the terminal: signals, typed input and their logs.
+import { ExitStatus } from "../abi.js";
 import type { Machine } from "../harness/machine.js";
 import { outputLost, statusOfSignal } from "./streams.js";
 
@@ -7,20 +8,27 @@ const CTRL_C = 3;
 export const END_OF_INPUT = "\x04";
 export const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
+/** Resolves only if the machine could not go on, to the status for a command that it ends. */
+export async function failureOf(machine: Machine): Promise<number> {
+  return (await machine.exited).failure ? ExitStatus.BadUsage : new Promise(() => {});
+}
+
 /**
- * Waits for machines to end, stopping them in good order on a signal or when nobody reads our
- * output any more. Returns the status to exit with if that is why they ended.
+ * Waits for machines to end, stopping them in good order on a signal, when nobody reads our output
+ * any more, or when QEMU cannot run one. Returns the status to exit with if that is why they ended.
  */
 export async function supervise(machines: Machine[]): Promise<number | undefined> {
   let status: number | undefined;
-  const stop = (signal: NodeJS.Signals): void => {
-    status ??= statusOfSignal(signal);
+  const stop = (cause: number): void => {
+    status ??= cause;
     for (const machine of machines) void machine.stop();
   };
-  for (const signal of SIGNALS) process.on(signal, stop);
-  void outputLost.then(() => stop("SIGPIPE"));
+  const onSignal = (signal: NodeJS.Signals): void => stop(statusOfSignal(signal));
+  for (const signal of SIGNALS) process.on(signal, onSignal);
+  void outputLost.then(() => onSignal("SIGPIPE"));
+  void Promise.race(machines.map(failureOf)).then(stop);
   await Promise.all(machines.map((machine) => machine.exited));
-  for (const signal of SIGNALS) process.off(signal, stop);
+  for (const signal of SIGNALS) process.off(signal, onSignal);
   return status;
 }
 

@@ -7,7 +7,7 @@ import { driverFile, releaseBuild } from "../pipeline/build.js";
 import { warmUp } from "../pipeline/compilers.js";
 import { type RunOptions, plan, start } from "./run.js";
 import { outputLost } from "./streams.js";
-import { connectInput, exitOnSignals } from "./terminal.js";
+import { connectInput, exitOnSignals, failureOf } from "./terminal.js";
 
 const POLL_MS = 25;
 
@@ -35,13 +35,15 @@ export async function watch(program: string, options: RunOptions): Promise<numbe
       const { machine, done } = start(planned);
       if (planned.setup.build.readsInput) connectInput(machine);
       await warmUp();
-      void done.then(
-        (status) =>
-          status >= 0 && note(`ended with status ${status}; waiting for a change, Ctrl-C quits`),
+      void Promise.all([machine.exited, done]).then(
+        ([{ status, failure }]) =>
+          status >= 0 &&
+          !failure &&
+          note(`ended with status ${status}; waiting for a change, Ctrl-C quits`),
         () => {},
       );
       const change = changeIn([...given, ...planned.setup.build.sources], began);
-      const lost = await Promise.race([change, outputLost]);
+      const lost = await Promise.race([change, outputLost, failureOf(machine)]);
       await Promise.all([machine.stop(), done]);
       if (lost) return lost;
       releaseBuild(planned.setup.build);

@@ -161,6 +161,10 @@ def attach() -> None:
     for pattern in ("wasm2c", "boot/*", "std/assembly/*", "std/assembly/*/*", "kernel/user/runtime.ts", "kernel/user/console.ts", "kernel/user/show.ts", "kernel/user/heap.ts"):
         gdb.execute(f"skip -gfile {pattern}", to_string=True)
     gdb.execute(f"target remote {os.environ['NUCLEO_SOCKET']}", to_string=True)
+    if "enabled" in gdb.execute("monitor info kvm", to_string=True):
+        # KVM's breakpoints are written into the code, so that must have been loaded first.
+        gdb.execute("thbreak kernel_main", to_string=True)
+        gdb.execute("continue", to_string=True)
     LastStop("diagnosis/faults.ts:endCulprit", "A process is aborted, or the kernel panics: `bt` shows where.")
     LastStop("hardware/power.ts:stop", "The machine is about to halt. Look around, then `quit`.")
     gdb.frame_filters[TypeScriptFrames.name] = TypeScriptFrames()

@@ -1,5 +1,4 @@
 // From a program and a few options to a running machine.
-import fs from "node:fs";
 import { BROADCAST, MAX_PAYLOAD } from "../abi.js";
 import { macOf } from "../net/frames.js";
 import { MACHINE_IP, checkUdpPort } from "../net/gateway.js";
@@ -10,6 +9,7 @@ import { UserError } from "../support/errors.js";
 import { NEEDS, type Need } from "../support/needs.js";
 import { plainLink } from "../support/paths.js";
 import { type Build, type BuildOptions, build, readyToBuild } from "../pipeline/build.js";
+import { type Accel, acceleratorArguments } from "./accelerator.js";
 import { Machine, type MachineSetup, NETDEV } from "./machine.js";
 
 /** The cards that `nic` can name, and QEMU's name for each. */
@@ -31,10 +31,14 @@ export interface BootOptions extends BuildOptions {
   card?: Record<string, string | number>;
   /** RAM in MiB; 128 unless given. */
   memory?: number;
+  /** QEMU's emulator, or KVM; unless given, what NUCLEO_ACCEL says, or else the emulator. */
+  accel?: Accel;
   /** One guest instruction is one tick of `cycles()`. */
   icount?: boolean;
   /** Seconds until the machine is stopped with status 124. */
   timeout?: number;
+  /** Seconds of running after which a kernel that has said nothing is given up; 15 unless given. */
+  bootTimeout?: number;
   /** Whether output is drawn on the screen too. */
   screen?: boolean;
   /** Words for the kernel's command line. */
@@ -51,6 +55,7 @@ export const nicOf = ({ nic, udp }: Pick<BootOptions, "nic" | "udp">): Nic =>
 export function checkOptions(options: BootOptions): void {
   const { address = 1, flood, trace, driver, udp } = options;
   const nic = nicOf(options);
+  acceleratorArguments(options);
   if (nic !== "none" && !Object.hasOwn(CARDS, nic))
     throw new UserError(
       `there is no card called ${nic}: use ${Object.keys(CARDS).join(", ")} or none`,
@@ -72,21 +77,6 @@ export function checkOptions(options: BootOptions): void {
     throw new UserError(
       `--${ceOnly} needs the ce card, not ${options.nic ? `--nic ${nic}` : "--udp"}`,
     );
-}
-
-function hasKvm(): boolean {
-  try {
-    fs.accessSync("/dev/kvm", fs.constants.R_OK | fs.constants.W_OK);
-    return process.arch === "x64";
-  } catch {
-    return false;
-  }
-}
-
-function acceleration({ icount, debug, qemuArgs = [] }: BootOptions): string[] {
-  if (icount) return ["-icount", "shift=0"];
-  const chosen = qemuArgs.some((word) => /^--?(accel|enable-kvm|icount)$|\baccel=/.test(word));
-  return chosen || debug || !hasKvm() ? [] : ["-accel", "kvm", "-accel", "tcg"];
 }
 
 export function cardArguments(options: BootOptions): string[] {
@@ -121,7 +111,7 @@ export async function prepare(
   options: BootOptions = {},
 ): Promise<MachineSetup & { build: Build }> {
   checkOptions(options);
-  const { address = 1, memory = 128, timeout, record, udp } = options;
+  const { address = 1, memory = 128, timeout, bootTimeout, record, udp } = options;
   const nic = nicOf(options);
   const built = typeof program === "string" ? await buildToBoot(program, options) : program;
   const qemu = await (nic === "ce" ? ceQemu() : stockQemu());
@@ -129,6 +119,7 @@ export async function prepare(
   const kernelArgs = [
     "harness=1",
     `screen=${options.screen ? 1 : 0}`,
+    ...(options.icount ? ["spin=1"] : []),
     ...(udp === undefined ? [] : [`ip=${MACHINE_IP}/24`]),
     ...(options.kernelArgs ?? []),
   ];
@@ -136,7 +127,7 @@ export async function prepare(
   const args = [
     ...["-m", String(memory), "-kernel", plainLink(built.kernel), "-append", kernelArgs.join(" ")],
     ...(nic === "ce" ? ["-d", options.trace ? "guest_errors,trace:ce_*" : "guest_errors"] : []),
-    ...acceleration(options),
+    ...acceleratorArguments(options),
     ...(options.qemuArgs ?? []),
     ...cardArguments({
       ...options,
@@ -151,6 +142,7 @@ export async function prepare(
     paced: nic !== "ce" && nic !== "none",
     udp,
     timeout,
+    bootTimeout,
     record,
     build: built,
   };

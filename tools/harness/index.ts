@@ -5,6 +5,7 @@ export { BROADCAST, LogEvent, MAX_PAYLOAD } from "../abi.js";
 export { type Message, decodeFrame, encodeFrame } from "../net/frames.js";
 export { CompileError, UserError } from "../support/errors.js";
 export { type Build, type BuildOptions, build } from "../pipeline/build.js";
+export type { Accel } from "./accelerator.js";
 export { type BootOptions, type Nic, boot } from "./boot.js";
 export { type Lab, type LabOptions, bootLab } from "./lab.js";
 export type { KernelEvent } from "./log.js";

@@ -8,10 +8,12 @@ import { Cable, eachFrame } from "../net/cable.js";
 import { type Message, decodeFrame, encodeFrame } from "../net/frames.js";
 import { Gateway, gatewayArguments } from "../net/gateway.js";
 import { tether } from "../support/children.js";
+import { asksForKvm } from "./accelerator.js";
 import { BacktraceTranslator } from "./backtrace.js";
 import { Feed, eachLine } from "./feed.js";
 import { type KernelEvent, type LogLine, parseLogLine } from "./log.js";
 import { Monitor } from "./monitor.js";
+import { Watchdog } from "./watchdog.js";
 
 enum Channel {
   Serial = 3,
@@ -69,6 +71,7 @@ export interface MachineSetup {
   /** The guest is an image, whose log is on the serial port, and whose status an exit device gives. */
   logOnSerial?: boolean;
   timeout?: number;
+  bootTimeout?: number;
   record?: boolean;
 }
 
@@ -81,6 +84,8 @@ export interface Outcome {
   log: string[];
   /** The messages that the machine sent. */
   sent: Message[];
+  /** Why the machine could not go on, if QEMU stopped it or its kernel never started. */
+  failure?: string;
 }
 
 export interface Outgoing {
@@ -125,8 +130,11 @@ export class Machine extends EventEmitter<Events> {
   private readonly log = new Feed<string>();
   private readonly sent = new Feed<Message>();
   private readonly timers: NodeJS.Timeout[] = [];
+  private readonly watchdog: Watchdog;
   private status: number | undefined;
+  private failure: string | undefined;
   private kernelSpoke = false;
+  private serialSpoke = false;
   private framesSeen = 0;
 
   constructor(private readonly setup: MachineSetup) {
@@ -148,6 +156,14 @@ export class Machine extends EventEmitter<Events> {
     const channel = (index: number): Duplex => (this.qemu.stdio as unknown[])[index] as Duplex;
     this.serial = channel(Channel.Serial);
     this.monitor = new Monitor(channel(Channel.Monitor));
+    this.watchdog = new Watchdog({
+      monitor: this.monitor,
+      kvm: asksForKvm(setup.args),
+      bootTimeout: setup.bootTimeout,
+      // Only a kernel that reports to us has no business switching its machine off.
+      mayStayOff: () => this.serialSpoke && (!!setup.logOnSerial || !this.kernelSpoke),
+      onFailure: (sentence) => this.giveUp(sentence),
+    });
     this.cable = new Cable(
       channel(Channel.Network),
       (frame) => this.onFrame(frame),
@@ -168,6 +184,10 @@ export class Machine extends EventEmitter<Events> {
 
     const kernelLog = new BacktraceTranslator(setup.symbols, (line) => this.onKernelLog(line));
     this.serial.on("data", (data: Buffer) => this.emit("data", data));
+    this.serial.once("data", () => {
+      this.serialSpoke = true;
+      this.watchdog.onKernelSpoke();
+    });
     eachLine(this.serial, (line) =>
       setup.logOnSerial && /\[(nucleo|io)\] /.test(line)
         ? kernelLog.push({ text: line })
@@ -268,6 +288,7 @@ export class Machine extends EventEmitter<Events> {
 
   private onKernelLog({ text, event }: LogLine): void {
     this.kernelSpoke = true;
+    this.watchdog.onKernelSpoke();
     if (event?.kind === LogEvent.Halted) this.quit(event.subject);
     else this.onLog(text);
     if (event) this.emit("event", event);
@@ -275,7 +296,7 @@ export class Machine extends EventEmitter<Events> {
 
   private onQemuLog(line: string): void {
     if (CARD_EVENT.test(line)) this.emit("trace", line);
-    else if (!QEMU_CHATTER.test(line)) this.onLog(line);
+    else if (!QEMU_CHATTER.test(line) && !this.watchdog.explains(line)) this.onLog(line);
     if (line.startsWith(CARD_SPEAKS)) this.emit("mistake", line.slice(CARD_SPEAKS.length));
   }
 
@@ -286,13 +307,20 @@ export class Machine extends EventEmitter<Events> {
   /** The kernel answers an NMI by logging who waits on what, and halts. */
   private timeOut(): void {
     if (this.status !== undefined) return;
-    const giveUp = (): void => {
-      if (this.status === undefined) this.onLog("time-out: the kernel did not report its state");
+    const end = (cause: string): void => {
+      if (this.status === undefined) this.onLog(`time-out: ${cause}`);
       this.quit(ExitStatus.TimeOut);
     };
-    if (!this.kernelSpoke) return giveUp();
+    if (this.watchdog.isPaused) return end("the machine is paused");
+    if (!this.kernelSpoke) return end("the machine had not got as far as the kernel's log");
     this.monitor.execute("inject-nmi").catch(() => {});
-    this.after(GRACE_MS, giveUp);
+    this.after(GRACE_MS, () => end("the kernel did not report its state"));
+  }
+
+  private giveUp(failure: string): void {
+    if (this.status !== undefined) return;
+    this.onLog((this.failure = failure));
+    this.quit(ExitStatus.BadUsage);
   }
 
   private quit(status: number): void {
@@ -313,6 +341,8 @@ export class Machine extends EventEmitter<Events> {
   }
 
   private finish(code: number | null): Outcome {
+    const kvmFailure = this.watchdog.onExit(code);
+    if (kvmFailure) this.giveUp(kvmFailure);
     this.timers.forEach(clearTimeout);
     if (this.setup.logOnSerial && this.kernelSpoke && code !== null && code % 2 === 1)
       this.status ??= code >> 1;
@@ -331,6 +361,7 @@ export class Machine extends EventEmitter<Events> {
       output: this.output.items,
       log: this.log.items,
       sent: this.sent.items,
+      ...(this.failure && { failure: this.failure }),
     };
   }
 }

@@ -4,17 +4,23 @@ import { eachLine } from "./feed.js";
 interface Reply {
   return?: unknown;
   error?: { desc: string };
+  event?: string;
 }
+
+/** The events with which QEMU tells that the machine has stopped, or runs again. */
+const CHANGES_OF_STATE = ["STOP", "RESUME", "SUSPEND", "WAKEUP"];
 
 /** A client of QEMU's machine protocol, QMP. Replies come in the order of the commands. */
 export class Monitor {
   private readonly pending: ((reply: Reply) => void)[] = [];
+  private onChangeOfState = (): void => {};
 
   constructor(private readonly socket: Duplex) {
     eachLine(socket, (line) => {
       // A QEMU that is killed may leave half a line.
       const reply = (line.endsWith("}") ? JSON.parse(line) : {}) as Reply;
       if ("return" in reply || reply.error) this.pending.shift()?.(reply);
+      else if (CHANGES_OF_STATE.includes(reply.event ?? "")) this.onChangeOfState();
     });
     socket.on("close", () =>
       this.pending.splice(0).forEach((settle) => settle({ error: { desc: "QEMU has exited" } })),
@@ -28,6 +34,16 @@ export class Monitor {
     const reply = await new Promise<Reply>((resolve) => this.pending.push(resolve));
     if (reply.error) throw new Error(`${command}: ${reply.error.desc}`);
     return reply.return as T;
+  }
+
+  /** Calls back with the machine's state, as QEMU names it: now, and after each change. */
+  followState(listener: (state: string) => void): void {
+    this.onChangeOfState = () =>
+      void this.execute<{ status: string }>("query-status").then(
+        ({ status }) => listener(status),
+        () => {},
+      );
+    this.onChangeOfState();
   }
 
   /** One round trip; false if QEMU has exited. It answers only once its sockets are listening. */

@@ -21,10 +21,10 @@ export function libvirtDomain(
   { name, address, bridge }: LabMachine,
   image: string,
   format: string,
+  hasKvm: boolean,
 ): string {
   const isCd = format === "iso";
   const network = bridge === undefined ? "network" : "bridge";
-  const hasKvm = process.arch === "x64" && fs.existsSync("/dev/kvm");
   const mac = address === undefined ? "" : markup`\n      <mac address="${macOf(address)}"/>`;
   return markup`<domain type="${hasKvm ? "kvm" : "qemu"}">
   <name>${name}</name>

@@ -12,6 +12,7 @@ import { Pool } from "../support/pool.js";
  * verdict does not depend on the host. The time-out is only for a machine that has lost its kernel.
  */
 const MACHINE: BootOptions = {
+  accel: "tcg",
   card: { loopback: "on" },
   memory: 32,
   qemuArgs: ["-icount", "shift=7,sleep=off"],

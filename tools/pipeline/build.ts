@@ -14,6 +14,7 @@ import { note } from "../support/progress.js";
 import { readSource } from "../support/text.js";
 import { checkCalls, kernelList } from "./2_c/primitives.js";
 import { type NativeOptions, compileKernel, compileProgram, link } from "./3_native/gcc.js";
+import { ASCONFIG, compilerOptions } from "./asconfig.js";
 import { compileToC } from "./compilers.js";
 import { glueFor } from "./exercise_glue.js";
 import { type Library, libraryFor, partFor } from "./library.js";
@@ -63,7 +64,7 @@ const keepFacts = (folder: string, facts: Facts): void =>
 
 function nativeOptions({ debug = false, strict = false }: BuildOptions): NativeOptions {
   const gcc = fs.statSync(which(binutil("gcc")) ?? inPackage());
-  const ours = hashPackageFiles("package.json", "boot", "kernel/abi", "tools/pipeline");
+  const ours = hashPackageFiles("package.json", ASCONFIG, "boot", "kernel/abi", "tools/pipeline");
   return {
     debug,
     strict,
@@ -106,7 +107,7 @@ async function buildKernel(
   // For marking, the driver has nothing where a program's pointers point, so that using one faults.
   const marking = options.examiner && {
     flags: { ...flags, SENDS: Number(!!options.shape?.sends) },
-    memoryBase: layout.USER_DATA_START,
+    options: { ...compilerOptions("io"), memoryBase: layout.USER_DATA_START },
   };
   const given = options.driver && driverFile(options.driver);
   const driver = given && path.resolve(given);

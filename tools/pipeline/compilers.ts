@@ -5,6 +5,7 @@ import { bundle } from "../../bin/load.js";
 import { ToolError, tether } from "../support/children.js";
 import { CompileError } from "../support/errors.js";
 import { TOOL_TIME_LIMIT_MS } from "./3_native/gcc.js";
+import { compilerOptions } from "./asconfig.js";
 import type { Job, JobResult, ModuleFacts } from "./modules.js";
 
 /** binaryen never frees a name, so a process does not go on for ever. */
@@ -69,11 +70,14 @@ function answerOf({ child }: Worker, job: Job): Promise<JobResult> {
   });
 }
 
-export async function compileToC(job: Omit<Job, "cwd">): Promise<ModuleFacts> {
+export async function compileToC(
+  job: Omit<Job, "cwd" | "options"> & Partial<Pick<Job, "options">>,
+): Promise<ModuleFacts> {
+  const options = job.options ?? compilerOptions(job.module);
   const waiting = idle.pop();
   const worker = waiting?.child.connected ? waiting : await startWorker();
   setBusy(worker, true);
-  const result = await answerOf(worker, { ...job, cwd: process.cwd() });
+  const result = await answerOf(worker, { ...job, options, cwd: process.cwd() });
   setBusy(worker, false);
   // After an error, binaryen may be in any state.
   if ("error" in result || ++worker.jobs === JOBS_PER_PROCESS) worker.child.disconnect();

@@ -1,5 +1,5 @@
 // The three wasm modules, and what the pipeline's steps tell each other about them.
-import { layout } from "../abi.js";
+import type { CompilerOptions } from "./asconfig.js";
 import type { Library } from "./library.js";
 
 export type ModuleName = "system" | "io" | "user";
@@ -9,39 +9,20 @@ interface ModuleRules {
   root: string;
   /** The only files of the library that may declare its imports. */
   importsFrom: RegExp;
-  /** The functions that stand in for names of the standard library's, or that rewrites call. */
-  aliases: Record<string, string>;
-  memoryBase: number;
-  /** The size of a kernel module's memory. A program's grows. */
-  fixedSize?: number;
 }
 
 export const MODULES: Record<ModuleName, ModuleRules> = {
   system: {
     root: 'export * from "nucleo/system/index";',
     importsFrom: /\/(cpu|machine|io)$/,
-    aliases: { abort: "system/diagnosis/faults/failInSystem" },
-    memoryBase: layout.PAGE_SIZE,
-    fixedSize: layout.SYSTEM_MEMORY_SIZE,
   },
   io: {
     root: 'export * from "nucleo/io/index";',
     importsFrom: /\/(cpu|bus|system)$/,
-    aliases: { abort: "io/kit/services/fail" },
-    memoryBase: layout.PAGE_SIZE,
-    fixedSize: layout.IO_MEMORY_SIZE,
   },
   user: {
     root: 'export { __runBody } from "nucleo/user/runtime"; import "nucleo/user/console";',
     importsFrom: /\/user\//,
-    aliases: {
-      abort: "user/runtime/abortProcess",
-      seed: "user/runtime/randomSeed",
-      trace: "user/console/printTrace",
-      console: "user/console/Console",
-      __show: "user/show/show",
-    },
-    memoryBase: layout.USER_DATA_START,
   },
 };
 
@@ -54,8 +35,7 @@ export interface Job {
   program?: string;
   /** A file that replaces kernel/io/drivers/ce/ce.ts, for `io`. */
   driver?: string;
-  /** Where the module's data starts, if not where its rules say. */
-  memoryBase?: number;
+  options: CompilerOptions;
   /** Where the user is, for the paths in errors. */
   cwd: string;
   library: Library;

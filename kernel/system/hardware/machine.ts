@@ -16,6 +16,8 @@ export declare function fill(to: VirtualAddress, byte: u8, size: u64): void;
 export declare function loadPageTables(root: PhysicalAddress): void;
 /** Sleeps with interrupts on until one has been handled. */
 export declare function awaitInterrupt(): void;
+/** Spins with interrupts on, for a thousand instructions. */
+export declare function admitInterrupts(): void;
 export declare function halt(): void;
 
 /**

@@ -10,6 +10,8 @@ const SPACE: u8 = 32;
 export let harnessed = false;
 /** screen=0: nobody is looking, so do not spend time drawing. */
 export let screenWanted = true;
+/** spin=1: the CPU does not sleep while an alarm is set. */
+export let spinWanted = false;
 /** deadline=N: time out at tick N. */
 export let deadline: u64 = 0;
 /** address=A: the address of a machine whose card is not ce, instead of the one in its MAC. */
@@ -25,6 +27,7 @@ let cursor: VirtualAddress = 0;
 export function parseOptions(line: VirtualAddress): void {
   harnessed = option(line, "harness=") == 1;
   screenWanted = option(line, "screen=") != 0;
+  spinWanted = option(line, "spin=") == 1;
   setDeadline(max(option(line, "deadline="), 0));
   address = option(line, "address=");
   if (findValue(line, "ip=") && !readIp()) ipAddress = MALFORMED;

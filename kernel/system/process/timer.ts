@@ -12,6 +12,8 @@ import {
   nanoseconds,
   startClock,
 } from "../hardware/clock";
+import { admitInterrupts, awaitInterrupt } from "../hardware/machine";
+import { spinWanted } from "../hardware/options";
 import { interruptIn } from "../hardware/pit";
 import { trace } from "../hardware/trace";
 import { Process, Wait } from "./process";
@@ -32,6 +34,15 @@ let firstAlarm: Process | null = null;
 export function startTimer(): void {
   startClock();
   askForInterrupt();
+}
+
+/**
+ * What the CPU does when no process is ready. An emulator that counts instructions has none to
+ * count while the CPU sleeps, and goes by the host's clock: a busy host would make an alarm late.
+ */
+export function idle(): void {
+  if (spinWanted && firstAlarm) admitInterrupts();
+  else awaitInterrupt();
 }
 
 function askForInterrupt(): void {
@@ -79,9 +90,9 @@ function addAlarm(process: Process): void {
     firstAlarm = process;
     return askForInterrupt();
   }
-  while (before!.nextAlarm && before!.nextAlarm!.alarm <= process.alarm) before = before!.nextAlarm;
-  process.nextAlarm = before!.nextAlarm;
-  before!.nextAlarm = process;
+  while (before.nextAlarm && before.nextAlarm!.alarm <= process.alarm) before = before.nextAlarm!;
+  process.nextAlarm = before.nextAlarm;
+  before.nextAlarm = process;
 }
 
 function removeAlarm(process: Process): void {

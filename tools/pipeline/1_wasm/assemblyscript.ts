@@ -2,7 +2,6 @@
 import path from "node:path";
 import * as as from "assemblyscript";
 import binaryen from "binaryen";
-import { layout } from "../../abi.js";
 import { CompileError } from "../../support/errors.js";
 import { CE_DRIVER, partFor, primitiveExports } from "../library.js";
 import { type Job, MODULES, type ModuleFacts, type ModuleName } from "../modules.js";
@@ -12,11 +11,8 @@ import { type Problem, describeProblems, placeOf } from "./problems.js";
 import { supplyVoid } from "./rewrites.js";
 import type { Sources } from "./sources.js";
 
-const SHADOW_STACK_SIZE = 32 * 1024;
-enum Runtime {
-  Stub = 0,
-  Incremental = 2,
-}
+/** asc's numbers for its runtimes. */
+const RUNTIMES = ["stub", "minimal", "incremental"];
 
 export interface Compiled {
   wasm: Uint8Array;
@@ -25,19 +21,15 @@ export interface Compiled {
   facts: Omit<ModuleFacts, "primitives">;
 }
 
-function optionsFor(name: ModuleName, job: Job): as.Options {
-  const { aliases, fixedSize = 0 } = MODULES[name];
-  const options = Object.assign(new as.Options(), {
-    debugInfo: true,
-    sourceMap: true,
-    memoryBase: job.memoryBase ?? MODULES[name].memoryBase,
-    initialMemory: fixedSize / layout.WASM_PAGE_SIZE,
-    maximumMemory: fixedSize / layout.WASM_PAGE_SIZE,
-    runtime: name === "user" ? Runtime.Incremental : Runtime.Stub,
-    stackSize: name === "user" ? SHADOW_STACK_SIZE : 0,
+function optionsFor(job: Job): as.Options {
+  const { runtime, debug, use, ...rest } = job.options;
+  const options = Object.assign(new as.Options(), rest, {
+    debugInfo: debug,
+    runtime: RUNTIMES.indexOf(runtime),
   });
-  for (const [alias, ours] of Object.entries(aliases))
-    as.addGlobalAlias(options, alias, `~lib/nucleo/${ours}`);
+  // To stock asc each folder of kernel/ is a package, and here they are all in "nucleo".
+  for (const [alias = "", value = ""] of use.map((each) => each.split("=")))
+    as.addGlobalAlias(options, alias, value.replace("~lib/", "~lib/nucleo/"));
   for (const [flag, value] of Object.entries(job.flags))
     as.addGlobalAlias(options, flag, String(value));
   return options;
@@ -46,7 +38,7 @@ function optionsFor(name: ModuleName, job: Job): as.Options {
 function parse(name: ModuleName, job: Job, program: as.Program, sources: Sources): void {
   for (const { name, text } of sources.globals()) as.parse(program, text, name, false);
   const primitives = name === "user" ? [] : primitiveExports(partFor(name, job.library));
-  const runtime = `import "rt/index-${name === "user" ? "incremental" : "stub"}";`;
+  const runtime = `import "rt/index-${job.options.runtime}";`;
   as.parse(program, [runtime, MODULES[name].root, ...primitives].join("\n"), "__root.ts", true);
   if (name === "user" && job.program) {
     const main = sources.read(path.basename(job.program).replaceAll("\\", "_"), job.program);
@@ -72,7 +64,7 @@ function forbiddenImport(program: as.Program): as.Range | undefined {
 }
 
 export async function compile(name: ModuleName, job: Job, sources: Sources): Promise<Compiled> {
-  const program = as.newProgram(optionsFor(name, job));
+  const program = as.newProgram(optionsFor(job));
   const ownFile = name === "user" ? job.program : name === "io" ? job.driver : undefined;
   let compiler: Compiler | undefined;
   const errors = (): Problem[] =>

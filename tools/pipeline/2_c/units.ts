@@ -1,6 +1,7 @@
 // Deals a module's functions into translation units, so that gcc need compile only the user's own.
 // The other units come out the same from one edit to the next, and are cached by their text.
-import { type Job, MODULES, REUSED_UNITS } from "../modules.js";
+import { layout } from "../../abi.js";
+import { type Job, REUSED_UNITS } from "../modules.js";
 import { type CFunction, NO_SOURCE, type Parts, demangle } from "./parts.js";
 import { importsOf } from "./primitives.js";
 
@@ -108,8 +109,9 @@ class Dealer {
     { name, head, place, body }: CFunction,
     addresses?: [Map<string, string>, number],
   ): string {
-    const { module, driver } = this.job;
-    const { memoryBase, fixedSize = 2 ** 24 } = MODULES[module];
+    const { module, driver, options } = this.job;
+    const { memoryBase, maximumMemory } = options;
+    const fixedSize = maximumMemory * layout.WASM_PAGE_SIZE || 2 ** 24;
     const symbolic = body.replace(/(?<= = )(\d+)u;/g, (text, value: string) => {
       if (!addresses || Number(value) <= memoryBase || Number(value) >= fixedSize) return text;
       const [known, unit] = addresses;

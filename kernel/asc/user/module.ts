@@ -1,0 +1,2 @@
+import "user/console";
+export { __runBody } from "user/runtime";

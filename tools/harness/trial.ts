@@ -1,0 +1,22 @@
+// Whether this host can run a machine is known only by running one: a /dev/kvm may open, and fail.
+import { UserError } from "../support/errors.js";
+import { inPackage } from "../support/paths.js";
+import type { Accel } from "./accelerator.js";
+import { type Nic, boot } from "./boot.js";
+
+const PROGRAM = inPackage("tools/harness/guest/trial.ts");
+const PAYLOAD = "are you there?";
+
+/** Boots a machine and has it echo a message. Returns what went wrong, if anything did. */
+export async function troubleBooting(accel: Accel, nic: Nic): Promise<string | undefined> {
+  try {
+    const machine = await boot(PROGRAM, { accel, nic, timeout: 30 });
+    void machine.send(PAYLOAD);
+    const { status, failure, log, sent } = await machine.exited;
+    if (status === 0 && String(sent[0]?.payload) === PAYLOAD) return undefined;
+    return failure ?? [`the machine ended with status ${status}`, ...log.slice(-10)].join("\n");
+  } catch (error) {
+    if (error instanceof UserError) return error.message;
+    throw error;
+  }
+}
