@@ -69,7 +69,7 @@ test.each([
   ["lab", [HELLO]],
   ["debug", ["--script", "SCRIPT"]],
 ])("%s %j exits 2 with the cause", async (command, args) => {
-  const script = scratchFile("script", "while 1\ncontinue\nend\n");
+  const script = scratchFile("script", "continue\n");
   const [options, stop] = args.includes("--lossy")
     ? // Our QEMU has no panic device, so this firmware asks the keyboard's controller for a reset.
       [

@@ -13,10 +13,10 @@ describe.each(CLOCKS)("with %s", (_, machine) => {
   test("under icount a wait is never short, and at most 1 ms long; performance.now agrees", async () => {
     const guest = await scenario("time", "sleeps", { icount: true, qemuArgs: [...machine] });
     // A busy host, which lets QEMU run only now and then.
-    let [running, ended] = [true, false];
+    let ended = false;
     void guest.exited.then(() => (ended = true));
     for (let turn = 0; turn < 200 && !ended; turn++) {
-      process.kill(guest.pid!, (running = !running) ? "SIGCONT" : "SIGSTOP");
+      process.kill(guest.pid!, turn % 2 ? "SIGCONT" : "SIGSTOP");
       await pause(5);
     }
     const { output } = await finish(guest);

@@ -5,22 +5,31 @@ interface Reply {
   return?: unknown;
   error?: { desc: string };
   event?: string;
+  data?: { action?: string };
 }
 
 /** The events with which QEMU tells that the machine has stopped, or runs again. */
 const CHANGES_OF_STATE = ["STOP", "RESUME", "SUSPEND", "WAKEUP"];
+/** These tell the state themselves, which gdb may have changed again before we could ask. */
+const CAUSES: Record<string, string> = {
+  "GUEST_PANICKED pause": "guest-panicked",
+  "WATCHDOG pause": "watchdog",
+  "BLOCK_IO_ERROR stop": "io-error",
+};
 
 /** A client of QEMU's machine protocol, QMP. Replies come in the order of the commands. */
 export class Monitor {
   private readonly pending: ((reply: Reply) => void)[] = [];
-  private onChangeOfState = (): void => {};
+  private onState: ((state: string) => void) | undefined;
 
   constructor(private readonly socket: Duplex) {
     eachLine(socket, (line) => {
       // A QEMU that is killed may leave half a line.
       const reply = (line.endsWith("}") ? JSON.parse(line) : {}) as Reply;
       if ("return" in reply || reply.error) this.pending.shift()?.(reply);
-      else if (CHANGES_OF_STATE.includes(reply.event ?? "")) this.onChangeOfState();
+      const cause = CAUSES[`${reply.event} ${reply.data?.action}`];
+      if (cause) this.onState?.(cause);
+      else if (CHANGES_OF_STATE.includes(reply.event ?? "")) this.askState();
     });
     socket.on("close", () =>
       this.pending.splice(0).forEach((settle) => settle({ error: { desc: "QEMU has exited" } })),
@@ -38,12 +47,15 @@ export class Monitor {
 
   /** Calls back with the machine's state, as QEMU names it: now, and after each change. */
   followState(listener: (state: string) => void): void {
-    this.onChangeOfState = () =>
-      void this.execute<{ status: string }>("query-status").then(
-        ({ status }) => listener(status),
-        () => {},
-      );
-    this.onChangeOfState();
+    this.onState = listener;
+    this.askState();
+  }
+
+  private askState(): void {
+    this.execute<{ status: string }>("query-status").then(
+      ({ status }) => this.onState?.(status),
+      () => {},
+    );
   }
 
   /** One round trip; false if QEMU has exited. It answers only once its sockets are listening. */
