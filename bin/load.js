@@ -25,8 +25,8 @@ export const cacheRoot = path.resolve(
     path.join(process.env.XDG_CACHE_HOME || path.join(os.homedir(), ".cache"), "nucleo"),
 );
 
-/** The one imports the other, and we make both quicker to load. */
-const BUNDLED = ["assemblyscript", "binaryen"];
+/** The compiler's packages, which every edit waits for. In the bundle they load faster. */
+const BUNDLED = ["assemblyscript", "binaryen", "diff"];
 
 /** In a checkout, runs `npm ci` unless node_modules already matches the lock file. */
 export function installNpmPackages() {

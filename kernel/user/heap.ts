@@ -8,6 +8,8 @@ import { freeMemory } from "./primitives";
 /** With its 4-byte header, a block is a multiple of 16 bytes. */
 const HEADER_SIZE: usize = 4;
 const SIZE_CLASSES: usize = 20;
+/** As a pointer it is far outside the memory, and as a length too large. */
+const POISON: u8 = 0x5a;
 
 /** Blocks that the collector has freed, by size. The allocator takes them to be still in use. */
 const spare = changetype<Table<usize>>(memory.data(SIZE_CLASSES * sizeof<usize>(), 4));
@@ -25,7 +27,9 @@ export function takeBlock(size: usize): usize {
 }
 
 export function giveBlock(block: usize): void {
-  const sizeClass = sizeClassOf(changetype<Block>(block - HEADER_SIZE).mmInfo & ~3);
+  const size = changetype<Block>(block - HEADER_SIZE).mmInfo & ~3;
+  if (CHECK_HEAP) memory.fill(block, POISON, size);
+  const sizeClass = sizeClassOf(size);
   if (sizeClass >= SIZE_CLASSES) return __free(block);
   store<usize>(block, spare[sizeClass]);
   spare[sizeClass] = block;

@@ -26,6 +26,10 @@ function values() {
     new Set<i32>().add(7),
   );
   console.log("1.0 %d");
+  const mass = 2.5;
+  const stored = (3 / 2) * mass;
+  const stack = [1, 2];
+  console.log(stored, (3 / 2) * mass, stack, stack.pop());
   console.log();
   console.log(7);
 }

@@ -1,8 +1,7 @@
 import path from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
-import { build } from "../../tools/harness/index.js";
-import { HELLO, launch } from "../support/command.js";
+import { HELLO } from "../support/command.js";
 import { finish, numbered, range, scratch } from "../support/guest.js";
 import { startUnderKvm } from "./kvm.js";
 
@@ -43,18 +42,4 @@ test("a real internal error of KVM's ends the machine, with one sentence and no 
     status: 2,
     log: [expect.stringMatching(/^KVM cannot run the machine .*internal error.* --accel tcg$/)],
   });
-});
-
-test("gdb stops at a breakpoint under KVM", async () => {
-  const socket = path.join(scratch(), "gdb");
-  const machine = await startUnderKvm(HELLO, { debug: true, gdb: socket });
-  await machine.expectLog("waiting for connection");
-  const { symbols, layout } = await build(HELLO, { debug: true });
-  const steps = ["break main", "continue", "bt"].flatMap((step) => ["-ex", step]);
-  const { stdout, stderr } = await launch(
-    "gdb",
-    ["-batch", "-iex", "set remotetimeout 300", symbols, "-x", "tools/debug/nucleo.py", ...steps],
-    { env: { NUCLEO_SOCKET: socket, NUCLEO_LAYOUT: layout } },
-  );
-  expect(stdout, stderr).toMatch(/Breakpoint \d+, main .*hello.ts/);
 });

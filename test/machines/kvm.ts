@@ -51,20 +51,13 @@ async function initrd(modules: string, qemu: string, kernel: string, args: strin
   return archive;
 }
 
-interface Extras {
-  /** Another kernel to boot. */
-  kernel?: string;
-  /** A Unix socket that gdb can attach to. */
-  gdb?: string;
-}
-
-/** As `start`. The harness cannot tell that there is a second machine in between. */
-export async function startUnderKvm(program: string, options: BootOptions & Extras = {}) {
-  const stub = options.gdb ? ["-S", "-chardev", "socket,id=gdb,fd=7", "-gdb", "chardev:gdb"] : [];
-  const setup = await prepare(program, {
-    ...{ accel: "kvm", memory: 32, timeout: 300, bootTimeout: 300, ...options },
-    qemuArgs: [...stub, ...(options.qemuArgs ?? [])],
-  });
+/** As `start`. The harness cannot tell that there is a second machine in between. A `kernel` is booted instead of ours. */
+export async function startUnderKvm(
+  program: string,
+  options: BootOptions & { kernel?: string } = {},
+) {
+  const limits = { timeout: 300, bootTimeout: 300 };
+  const setup = await prepare(program, { accel: "kvm", memory: 32, ...limits, ...options });
   const args = [...WIRING, ...setup.args];
   args[args.indexOf("-kernel") + 1] = "/kernel.elf";
   const host = await linux();
@@ -76,8 +69,6 @@ export async function startUnderKvm(program: string, options: BootOptions & Extr
     (fd) =>
       `-chardev socket,id=c${fd},fd=${fd + 5 * +(fd === 2)} -device virtserialport,chardev=c${fd},nr=${fd}`,
   );
-  const gdb = options.gdb ? `socket,server=on,wait=on,path=${options.gdb}` : "file,path=/dev/null";
-  ports.push(`-chardev ${gdb},id=c7 -device virtserialport,chardev=c7,nr=7`);
   const script = `#!/bin/sh
 exec qemu-system-x86_64 -nodefaults -display none -no-reboot -accel tcg -m 512 \\
   -cpu EPYC,+svm,+npt,check=off -kernel ${folder}/vmlinuz -initrd ${archive} \\

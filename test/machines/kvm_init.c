@@ -1,6 +1,6 @@
 /*
  * The only program of the Linux that hosts our QEMU under KVM. It loads the modules, and starts
- * QEMU with descriptors 2 to 7 joined to the virtio ports that lead out to the harness and to gdb.
+ * QEMU with descriptors 2 to 6 joined to the five virtio ports that lead out to the harness.
  */
 #define _GNU_SOURCE
 #include <fcntl.h>
@@ -16,7 +16,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { FIRST = 2, LAST = 7, OUT_OF_THE_WAY = 100 };
+enum { FIRST = 2, LAST = 6, OUT_OF_THE_WAY = 100 };
 
 /* A module fails until those that it needs are in, so go round until none succeeds. */
 static void load_modules(void) {

@@ -6,7 +6,7 @@ import { troubleBooting } from "../harness/trial.js";
 import { convert, hybridImage, padDisk } from "../image/disk.js";
 import { ipSetting } from "../image/ip.js";
 import { type LabMachine, appliance, libvirtDomain, virtualBoxCommand } from "../image/machines.js";
-import { UserError } from "../support/errors.js";
+import { UserError, showWarnings } from "../support/errors.js";
 import { NEEDS } from "../support/needs.js";
 import { checkOutput, isBlockDevice, refuseToOverwrite, writeOutput } from "../support/output.js";
 import { missing } from "../support/packages.js";
@@ -69,6 +69,7 @@ export async function image(program: string, options: ImageOptions): Promise<num
 
   await readyToBuild(program, [...NEEDS.compiler, ...NEEDS.image]);
   const built = await build(program);
+  showWarnings(built.warnings);
   const machine: LabMachine = {
     name: path.parse(libvirt ?? output).name,
     address: address ?? (ip ? undefined : 1),

@@ -4,6 +4,7 @@ import { type LabOptions, bootLab } from "../harness/lab.js";
 import type { Machine } from "../harness/machine.js";
 import { MAX_BACKLOG_BYTES } from "../net/lan.js";
 import { PcapWriter } from "../net/pcap.js";
+import { showWarnings } from "../support/errors.js";
 import { refuseToOverwrite } from "../support/output.js";
 import { note } from "../support/progress.js";
 import { END_OF_INPUT, showLog, supervise } from "./terminal.js";
@@ -41,11 +42,12 @@ export async function lab(
       );
     overflowed.add(address);
   };
-  const { machines, readers, lan } = await bootLab(programs, {
+  const { machines, readers, lan, warnings } = await bootLab(programs, {
     ...options,
     record: false,
     onOverflow,
   });
+  showWarnings(warnings);
   const capture = options.pcap === undefined ? undefined : new PcapWriter(options.pcap);
   note(`booting ${machines.length} machines; press Ctrl-C to quit`);
   for (const machine of machines) {

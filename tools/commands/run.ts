@@ -5,7 +5,7 @@ import { type BootOptions, buildToBoot, checkOptions, nicOf, prepare } from "../
 import { Machine, type MachineSetup } from "../harness/machine.js";
 import type { MessagesFile } from "../net/messages_file.js";
 import { PcapWriter } from "../net/pcap.js";
-import { UserError } from "../support/errors.js";
+import { UserError, showWarnings } from "../support/errors.js";
 import { checkOutput, refuseToOverwrite } from "../support/output.js";
 import { note } from "../support/progress.js";
 import { type Build, driverFile } from "../pipeline/build.js";
@@ -61,6 +61,7 @@ export async function plan(program: string, options: RunOptions): Promise<Plan> 
     const display = options.display ? await prepareDisplay() : undefined;
     const qemuArgs = [...(display?.qemuArgs ?? []), ...(options.qemuArgs ?? [])];
     const setup = await prepare(await building, { ...bootOptions, qemuArgs });
+    showWarnings(setup.build.warnings);
     return { program, options, messages, display, setup };
   } catch (error) {
     messages?.close();

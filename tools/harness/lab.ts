@@ -18,6 +18,8 @@ export interface Lab {
   /** Those whose programs call `readLine`. */
   readers: Machine[];
   lan: Lan;
+  /** What the compiler warns of in the programs. */
+  warnings: string[];
 }
 
 /** Boots one machine for each program, all on one private LAN. */
@@ -45,5 +47,6 @@ export async function bootLab(programs: string[], options: LabOptions = {}): Pro
     machine.on("frame", (frame) => lan.carry(machine.address, frame));
   }
   const reads = setups.map((setup) => setup.build.readsInput);
-  return { machines, readers: machines.filter((_, index) => reads[index]), lan };
+  const warnings = setups.flatMap((setup) => setup.build.warnings);
+  return { machines, readers: machines.filter((_, index) => reads[index]), lan, warnings };
 }

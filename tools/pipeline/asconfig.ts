@@ -3,7 +3,6 @@ import fs from "node:fs";
 import { layout } from "../abi.js";
 import { UserError } from "../support/errors.js";
 import { inPackage } from "../support/paths.js";
-import type { ModuleName } from "./modules.js";
 
 export const ASCONFIG = "asconfig.json";
 
@@ -30,13 +29,13 @@ const fixedAt = (bytes: number): Partial<CompilerOptions> => ({
   maximumMemory: bytes / layout.WASM_PAGE_SIZE,
 });
 /** What the kernel's page tables take for granted. */
-const IN_LAYOUT: Record<ModuleName, Partial<CompilerOptions>> = {
+const IN_LAYOUT = {
   system: fixedAt(layout.SYSTEM_MEMORY_SIZE),
   io: fixedAt(layout.IO_MEMORY_SIZE),
   user: { memoryBase: layout.USER_DATA_START },
 };
 
-export function compilerOptions(module: ModuleName): CompilerOptions {
+export function compilerOptions(module: keyof typeof IN_LAYOUT): CompilerOptions {
   const { options: common = {}, targets } = JSON.parse(
     fs.readFileSync(inPackage(ASCONFIG), "utf8"),
   ) as { options?: Partial<CompilerOptions>; targets?: Record<string, Partial<CompilerOptions>> };

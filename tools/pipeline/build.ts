@@ -27,7 +27,7 @@ export interface BuildOptions {
   shape?: Shape;
   /** Files to put over the kernel's, by the name that imports them. */
   overlay?: Library;
-  /** No optimisation, so that a debugger can step. */
+  /** No optimisation, so that a debugger can step; and the heap is checked. */
   debug?: boolean;
   /** A kernel that reports its events for a trace. */
   trace?: boolean;
@@ -48,6 +48,8 @@ export interface Build {
   layout: string;
   /** The program's own files. */
   sources: string[];
+  /** What the compiler warns of in those and in the driver, each with its file and line. */
+  warnings: string[];
   /** Whether the program ever calls `readLine`. */
   readsInput: boolean;
   /** The card and the primitives that its driver is for. */
@@ -198,9 +200,10 @@ export async function build(program: string, options: BuildOptions = {}): Promis
     ...(shape.primitives && (await glueFor(shape.primitives))),
     ...options.overlay,
   };
+  const constants = { ...(options.debug && { CHECK_HEAP: 1 }), ...options.constants };
   const steps = [
     buildKernel({ ...options, shape }, library, native),
-    buildProgram(path.resolve(program), options.constants ?? {}, library, native),
+    buildProgram(path.resolve(program), constants, library, native),
   ] as const;
   // Even after an error, let the other half reach the cache.
   const halves = await Promise.allSettled(steps);
@@ -221,6 +224,9 @@ export async function build(program: string, options: BuildOptions = {}): Promis
     symbols: path.join(linked, "symbols.elf"),
     layout: path.join(kernel, FACTS),
     sources: Object.keys(facts?.sources ?? {}),
+    warnings: [io, facts]
+      .flatMap((each) => each?.warnings ?? [])
+      .map(([file, remark]) => display(file) + remark),
     readsInput: ["read", "readUnlessEnded"].some((name) => facts?.primitives[name]),
     shape,
   };

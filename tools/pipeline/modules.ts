@@ -57,6 +57,8 @@ export interface ModuleFacts {
   layout: ModuleLayout;
   /** The hash of each of the user's files that was read. */
   sources: Record<string, string>;
+  /** Each is a file of the user's, and what to print after its name. */
+  warnings: [file: string, remark: string][];
 }
 
 export type JobResult = { error: string; sources: string[] } | { facts: ModuleFacts };

@@ -17,6 +17,10 @@ export function report(error: UserError): void {
   process.stderr.write(`${error instanceof CompileError ? "" : "nucleo: "}${error.message}\n`);
 }
 
+export function showWarnings(warnings: string[]): void {
+  for (const warning of new Set(warnings)) process.stderr.write(`${warning}\n`);
+}
+
 const FILE_PROBLEMS: Record<string, string> = {
   ENOENT: "no such file or folder",
   EACCES: "permission denied",

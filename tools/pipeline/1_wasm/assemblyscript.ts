@@ -7,17 +7,34 @@ import { CE_DRIVER, partFor, primitiveExports } from "../library.js";
 import { type Job, MODULES, type ModuleFacts, type ModuleName } from "../modules.js";
 import { Refusal, inspectAndOptimise } from "./binaryen.js";
 import { Compiler } from "./compiler.js";
-import { type Problem, describeProblems, placeOf } from "./problems.js";
+import type { Patched } from "./patches.js";
+import { type Problem, describeProblems, describeWarnings, placeOf } from "./problems.js";
 import { supplyVoid } from "./rewrites.js";
 import type { Sources } from "./sources.js";
 
 /** asc's numbers for its runtimes. */
 const RUNTIMES = ["stub", "minimal", "incremental"];
 
+const { DiagnosticCode: Code } = as;
+/** Warnings of asc's that are of no fault here: about other hosts, about inlining, about style. */
+const HARMLESS = [
+  Code.Only_variables_functions_and_enums_become_WebAssembly_module_exports,
+  Code.Exchange_of_0_values_is_not_supported_by_all_embeddings,
+  Code.Conversion_from_type_0_to_1_will_require_an_explicit_cast_when_switching_between_32_64_bit,
+  Code.Function_0_cannot_be_inlined_into_itself,
+  Code.Function_0_is_virtual_and_will_not_be_inlined,
+  Code.Mutable_value_cannot_be_inlined,
+  Code.Property_0_is_always_assigned_before_being_used,
+  Code.Definitive_assignment_has_no_effect_on_local_variables,
+  Code.Expression_resolves_to_unusual_type_0,
+];
+
 export interface Compiled {
   wasm: Uint8Array;
   /** Its `sources` are real paths. */
   sourceMap: { version: 3; sources: string[]; names: string[]; mappings: string };
+  /** For each of those that we have patched, the way back to its lines on disk. */
+  linesOnDisk: Patched["lineOnDisk"][];
   facts: Omit<ModuleFacts, "primitives">;
 }
 
@@ -39,7 +56,12 @@ function parse(name: ModuleName, job: Job, program: as.Program, sources: Sources
   for (const { name, text } of sources.globals()) as.parse(program, text, name, false);
   const primitives = name === "user" ? [] : primitiveExports(partFor(name, job.library));
   const runtime = `import "rt/index-${job.options.runtime}";`;
-  as.parse(program, [runtime, MODULES[name].root, ...primitives].join("\n"), "__root.ts", true);
+  as.parse(
+    program,
+    [runtime, MODULES[name].root, ...primitives].join("\n"),
+    "~lib/nucleo/root.ts",
+    true,
+  );
   if (name === "user" && job.program) {
     const main = sources.read(path.basename(job.program).replaceAll("\\", "_"), job.program);
     as.parse(program, main.text, main.name, true);
@@ -67,13 +89,15 @@ export async function compile(name: ModuleName, job: Job, sources: Sources): Pro
   const program = as.newProgram(optionsFor(job));
   const ownFile = name === "user" ? job.program : name === "io" ? job.driver : undefined;
   let compiler: Compiler | undefined;
-  const errors = (): Problem[] =>
+  const reported = (kind: as.DiagnosticCategory): Problem[] =>
     program.diagnostics
-      .filter(({ category }) => category === as.DiagnosticCategory.Error)
+      .filter(({ category }) => category === kind)
+      .filter(({ code }) => kind === as.DiagnosticCategory.Error || !HARMLESS.includes(code))
       .map((each) => ({
         message: each.message,
         ...placeOf(sources, each.range, compiler?.causes.get(each)),
       }));
+  const errors = (): Problem[] => reported(as.DiagnosticCategory.Error);
   const refuse = async (
     stage: "parse" | "compile" | "crash",
     problems: Problem[],
@@ -99,7 +123,12 @@ export async function compile(name: ModuleName, job: Job, sources: Sources): Pro
     return {
       wasm: binary,
       sourceMap: { version: 3, names: [], mappings: map.mappings, sources: files },
-      facts: { ...facts, sources: sources.hashes },
+      linesOnDisk: map.sources.map((file) => sources.get(file)?.lineOnDisk),
+      facts: {
+        ...facts,
+        sources: sources.hashes,
+        warnings: describeWarnings(reported(as.DiagnosticCategory.Warning)),
+      },
     };
   } catch (error) {
     if (error instanceof CompileError || !ownFile) throw error;

@@ -42,7 +42,7 @@ export function inspectAndOptimise(
   name: ModuleName,
   module: binaryen.Module,
   program: Program,
-): Omit<ModuleFacts, "sources" | "primitives"> {
+): Pick<ModuleFacts, "layout"> {
   const layout = name === "user" ? { constants: {}, classes: {} } : describeLayout(module, program);
   if (name === "user") keepOnlyEntryPoints(module);
   binaryen.setDebugInfo(true);

@@ -1,50 +1,21 @@
-// asc's compiler, with our rewrites, and aware of where in the user's code it is.
+// asc's compiler as we run it: with mends/, with our warnings, and with the rewrites.
 import * as as from "assemblyscript";
 import { indexedLoop, printsValues, withOneString } from "./rewrites.js";
 import { trimShadowStack } from "./shadow_stack.js";
 import type { Sources } from "./sources.js";
+import { Warner } from "./warnings.js";
 
 const CONSOLE = "~lib/nucleo/user/console/Console";
-const NOT_IMPLEMENTED = 100;
 
-export class Compiler extends as.Compiler {
-  /** The innermost code of the user's that is being compiled. After a crash, where that was. */
-  place: as.Range | undefined;
-  /** For each function and each diagnostic, the user's code that led to it. */
-  readonly causes = new Map<string | as.DiagnosticMessage, as.Range | undefined>();
-  private attributed = 0;
-
-  constructor(
-    program: as.Program,
-    private readonly sources: Sources,
-  ) {
-    super(program);
+export class Compiler extends Warner {
+  constructor(program: as.Program, sources: Sources) {
+    super(program, sources);
     const { shadowStack } = this;
     const instrument = shadowStack.walkModule.bind(shadowStack);
     shadowStack.walkModule = () => {
       trimShadowStack(this);
       instrument();
     };
-  }
-
-  private ownerOf({ range }: as.Node): string | undefined {
-    return this.sources.get(range.source.normalizedPath)?.owner;
-  }
-
-  private attribute(): void {
-    for (const each of this.diagnostics.slice(this.attributed)) this.causes.set(each, this.place);
-    this.attributed = this.diagnostics.length;
-  }
-
-  private at<T>(node: as.Node, work: () => T): T {
-    if (this.ownerOf(node) !== "user") return work();
-    const outer = this.place;
-    this.attribute();
-    this.place = node.range;
-    const result = work();
-    this.attribute();
-    this.place = outer;
-    return result;
   }
 
   override compileStatement(statement: as.Statement): as.ExpressionRef {
@@ -56,18 +27,12 @@ export class Compiler extends as.Compiler {
   }
 
   private compileForOf(loop: as.ForOfStatement): as.ExpressionRef {
-    const { resolver, currentFlow } = this;
-    const type = resolver.resolveExpression(
-      loop.iterable,
-      currentFlow,
-      as.Type.auto,
-      as.ReportMode.Swallow,
-    );
+    const type = this.typeOf(loop.iterable);
     const list = type?.getClass();
     if (!type || (list?.isArrayLike && list !== this.program.stringInstance))
       return super.compileStatement(indexedLoop(loop));
     this.error(
-      NOT_IMPLEMENTED,
+      as.DiagnosticCode.Not_implemented_0,
       loop.iterable.range,
       `for...of over ${type.toString(false)}`,
       null,
@@ -85,36 +50,52 @@ export class Compiler extends as.Compiler {
     if (!isCall && !(expression instanceof as.NewExpression))
       return super.compileExpression(expression, type, constraints);
     const owner = isCall && printsValues(expression);
-    const prints =
-      owner &&
-      this.resolver.lookupExpression(owner, this.currentFlow, as.Type.auto, as.ReportMode.Swallow)
-        ?.internalName === CONSOLE;
-    return this.at(expression, () =>
-      super.compileExpression(
-        prints ? withOneString(expression, (value) => this.hasType(value)) : expression,
-        type,
-        constraints,
-      ),
-    );
+    return this.at(expression, () => {
+      if (!owner || this.elementOf(owner)?.internalName !== CONSOLE)
+        return super.compileExpression(expression, type, constraints);
+      const steps: as.ExpressionRef[] = [];
+      const call = withOneString(expression, this.wordEach(expression.args, steps));
+      return this.after(steps, super.compileExpression(call, type, constraints));
+    });
   }
 
-  private hasType(value: as.Expression): boolean {
-    return !!this.resolver.resolveExpression(
-      value,
-      this.currentFlow,
-      as.Type.auto,
-      as.ReportMode.Swallow,
+  /** Each value has the type and the value that a variable would get from it. */
+  private wordEach(args: as.Expression[], steps: as.ExpressionRef[]): as.Expression[] {
+    const text = this.program.stringInstance.type;
+    const show = this.program.lookup("__show") as as.FunctionPrototype;
+    const values = args.map((node) => {
+      const isNull = node instanceof as.NullExpression;
+      const value = isNull
+        ? this.ensureStaticString("null")
+        : this.compileExpression(node, as.Type.auto);
+      if (this.currentType !== as.Type.void) return { node, value, type: this.currentType };
+      return {
+        node,
+        value: this.convertExpression(value, as.Type.void, text, false, node),
+        type: text,
+      };
+    });
+    // An object is worded only once the later arguments have done what they do to it.
+    const firstObject = values.findIndex(
+      ({ type }) => type.isReference && type.nonNullableType !== text,
     );
-  }
-
-  override compileFunction(instance: as.Function, force?: boolean): boolean {
-    if (!this.causes.get(instance.internalName)) this.causes.set(instance.internalName, this.place);
-    return super.compileFunction(instance, force);
+    const waits =
+      firstObject >= 0 && !args.slice(firstObject + 1).every((node) => this.isInert(node));
+    return values.map(({ node, value, type }) => {
+      if (waits) value = this.compileExpression(this.hold(value, type, node.range, steps), type);
+      // An expression with an error has the type "auto".
+      const instance =
+        type === text || type === as.Type.auto ? null : this.resolver.resolveFunction(show, [type]);
+      const words = instance
+        ? this.at(node, () => this.makeCallDirect(instance, [value], node))
+        : value;
+      return as.Node.createCompiledExpression(words, text, node.range);
+    });
   }
 
   /** asc's own inlining loses the caller's line, so outside its library gcc does that instead. */
   private keepFrame(callee: as.Function, call: as.Node): void {
-    if (this.ownerOf(call) === "user") callee.decoratorFlags &= ~as.DecoratorFlags.Inline;
+    if (this.isUsers(call)) callee.decoratorFlags &= ~as.DecoratorFlags.Inline;
   }
 
   override compileCallDirect(

@@ -90,6 +90,32 @@ const NEVER: [test: (node: ts.Node) => unknown, message: string][] = [
     (node) => ts.isFunctionLike(node) && "asteriskToken" in node && node.asteriskToken,
     "there are no generators: return an array",
   ],
+  [ts.isPrivateIdentifier, "there are no `#` names: write `private count: i32`, and `this.count`"],
+  [
+    (node) => ts.isLabeledStatement(node) || (ts.isBreakOrContinueStatement(node) && node.label),
+    "there are no labels: move the inner loop into a function and `return` from it, or set a flag",
+  ],
+  [
+    (node) => ts.isEnumMember(node) && node.initializer && ts.isStringLiteralLike(node.initializer),
+    "an enum holds only whole numbers: leave the strings out, and get a member's name with `Colour[value]`",
+  ],
+  [
+    (node) => ts.isClassLike(node) && functionAround(node),
+    "a class cannot be declared inside a function: move it to the top of the file",
+  ],
+  [
+    (node) => ts.isAsExpression(node) && ts.isConstTypeReference(node.type),
+    "there is no `as const`: leave it out",
+  ],
+  [
+    (node) => ts.isBinaryExpression(node) && node.operatorToken.kind === Kind.InKeyword,
+    "there is no `in`: use `has` of a Map or a Set, and `includes` of an array",
+  ],
+  [
+    (node) =>
+      node.kind === Kind.BarBarEqualsToken || node.kind === Kind.AmpersandAmpersandEqualsToken,
+    "there is no `||=` or `&&=`: write `x = x || otherwise`",
+  ],
   [ts.isDeleteExpression, "there is no `delete`: keep such entries in a Map"],
   [
     (node) => isNamedFunction(node) && !node.type && node.body && returnsValue(node.body),
@@ -111,6 +137,8 @@ const NEVER: [test: (node: ts.Node) => unknown, message: string][] = [
 
 const OBJECT_LITERAL =
   "an object literal needs a class to fill: declare `class Point { x: i32 = 0 }`, and write `const p: Point = { x: 1 }`";
+const ARROW =
+  "a function that is not an argument must say its types, as in `(x: i32): i32 => 2 * x`";
 const closure = (name: string): string =>
   `there are no closures, so this function cannot use \`${name}\` of the one around it: make that a global, or pass it in, as \`activate\` does with \`arg\``;
 
@@ -158,6 +186,15 @@ export function habitsIn(
     reported
       .filter((each) => each.source === source && each.start === node.getStart())
       .map(({ message }) => message);
+  const lacksType = (node: ts.SignatureDeclaration): boolean =>
+    (ts.isArrowFunction(node) || ts.isFunctionExpression(node)) &&
+    reported.some(
+      ({ source: where, start = -1, message }) =>
+        where === source &&
+        message.startsWith("Type expected") &&
+        start >= node.getStart() &&
+        start <= node.body.getStart(),
+    );
   // TypeScript allows decorators on classes alone.
   const text = source.text.replace(
     /(?<=^|[\s;{}])@(inline|lazy|global|unsafe|external\([^)]*\))(?!\w)/g,
@@ -173,6 +210,7 @@ export function habitsIn(
       if (never) add(node, never[1]);
       else if (ts.isObjectLiteralExpression(node) && complaintsAt(node).length > 0)
         add(node, OBJECT_LITERAL);
+      else if (ts.isFunctionLike(node) && lacksType(node)) add(node, ARROW);
       else if (mayCapture && isCaptured(node, checker)) add(node, closure(node.getText()));
       ts.forEachChild(node, visit);
     };

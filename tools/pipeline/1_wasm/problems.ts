@@ -1,9 +1,9 @@
 // Turns what asc reports into errors that a TypeScript programmer can act on.
-import fs from "node:fs";
-import { builtinModules } from "node:module";
 import type { Range } from "assemblyscript";
 import { display } from "../../support/paths.js";
-import { ALIASES, type Library } from "../library.js";
+import { CE_DRIVER, type Library } from "../library.js";
+import type { ModuleFacts } from "../modules.js";
+import { advise } from "./advice.js";
 import type { SourceFile, Sources } from "./sources.js";
 
 const MAX_ERRORS = 20;
@@ -40,94 +40,26 @@ export function placeOf(
   return places.find(({ source }) => source?.owner === "user") ?? places[0] ?? {};
 }
 
-/** What to use in place of the globals of Node and of browsers. */
-const GLOBALS: [names: RegExp, advice: string][] = [
-  [/^JSON$/, "build the text with a template, and take it apart with `split` and `parseInt`"],
-  [
-    /^(setTimeout|setInterval|setImmediate|clear(Timeout|Interval)|queueMicrotask|Promise)$/,
-    'wait with `sleep` from "nucleo", in a process from `activate` if other work must go on',
-  ],
-  [
-    /^(Buffer|TextEncoder|TextDecoder|Blob)$/,
-    "use a Uint8Array, with `String.UTF8.encode` and `String.UTF8.decode`",
-  ],
-  [/^(fetch|WebSocket|XMLHttpRequest)$/, 'send and receive messages with "nucleo"'],
-  [/^(require|module|exports)$/, "use `import` and `export`"],
-  [
-    /^(window|document|navigator|location|localStorage|self|global|globalThis|alert|prompt|__dirname|__filename)$/,
-    'talk to the user with `console.log`, and `readLine` from "nucleo"',
-  ],
-  [/^BigInt$/, "use `i64` or `u64`"],
-  [/^undefined$/, "use `null` for an object, or a value such as -1 for a number"],
-  [/^(any|unknown|object)$/, "name one type, or make the function generic"],
-  [/^Record$/, "use a `Map`, or declare a class"],
-];
+function reword({ message, source, start = 0, end = 0 }: Problem, context: Context): string {
+  const text = source?.text ?? "";
+  const [before, after] = [text.slice(Math.max(0, start - 2000), start), text.slice(end, end + 80)];
+  return advise({ ...context, message, code: text.slice(start, end), before, after });
+}
 
-function exportsOf(name: string, library: Library): string[] {
-  const file = library[name] ?? library[ALIASES[name] ?? ""];
-  const text = file ? fs.readFileSync(file, "utf8") : "";
-  const lists = /^export (?:\{([^}]*)\}|(?:declare )?(?:function|class|const) (\w+))/gm;
-  return [...text.matchAll(lists)].flatMap(
-    ([, list, one]) => (list ?? one ?? "").match(/\w+/g) ?? [],
+/** asc goes on after an error, with "auto" for the type that it lacks. What it says then is noise. */
+function withoutEchoes(reported: Problem[]): Problem[] {
+  const first = reported.filter(
+    ({ message, source, start }, index) =>
+      !/'auto'/.test(message) &&
+      (start === undefined ||
+        !reported
+          .slice(0, index)
+          .some(
+            (each) =>
+              each.source === source && each.start === start && !/'auto'/.test(each.message),
+          )),
   );
-}
-
-function unknownName(name: string, { library, isDriver }: Context): string | undefined {
-  const [module, root] = isDriver ? ["nucleo/driver", "nucleo/driver"] : ["nucleo", "nucleo/index"];
-  if (exportsOf(root, library).includes(name))
-    return `\`${name}\` is not imported: add it to \`import { ${name} } from "${module}"\``;
-  if (isDriver && name === "console")
-    return 'a driver has no `console`: use `log` from "nucleo/driver"';
-  const advice = GLOBALS.find(([names]) => names.test(name))?.[1];
-  return advice && `there is no \`${name}\` here: ${advice}`;
-}
-
-function missingFile(name: string): string {
-  if (name.startsWith("node:") || builtinModules.includes(name))
-    return `Node's module "${name}" does not exist here: a program has "nucleo" and AssemblyScript's standard library`;
-  if (name.startsWith(".")) return `cannot find the file "${name}": check its path from this file`;
-  return `cannot find "${name}": only a package written in AssemblyScript can be imported, once npm has installed it, usually as "NAME/assembly"`;
-}
-
-const NUMBER = "[iuf](?:8|16|32|64|size)";
-const MIXED_NUMBERS = new RegExp(
-  `^Operator '(.+)' cannot be applied to types '(${NUMBER})' and '(${NUMBER})'`,
-);
-const NARROWING = new RegExp(
-  `^Conversion from type '(${NUMBER})' to '(${NUMBER})' requires an explicit cast`,
-);
-
-/** asc's message in plainer words, where we know some. */
-function reword({ message, source, start, end }: Problem, context: Context): string {
-  const code = source?.text.slice(start, end) ?? "";
-  const plain = message.replace(/"[^"]*"|(?:[^\s'"<>(),|/]+\/)+(?=[\w$])/g, (text) =>
-    text.startsWith('"') ? text : "",
-  );
-  let match;
-  if ((match = /^Cannot find name '(\w+)'/.exec(plain)))
-    return unknownName(match[1] ?? "", context) ?? plain;
-  if (/^File '.*' not found/.test(plain)) return missingFile(code.slice(1, -1));
-  if ((match = /has no exported member '(\w+)'/.exec(plain)))
-    return `that module does not export \`${match[1]}\``;
-  if ((match = MIXED_NUMBERS.exec(plain))) {
-    const [, operator, left, right] = match;
-    return `\`${operator}\` cannot mix ${left} and ${right}: give both sides one type, or cast one, as in \`<${left}>value\``;
-  }
-  if ((match = NARROWING.exec(plain)))
-    return `${match[1]} does not become ${match[2]} by itself: write \`<${match[2]}>value\``;
-  if ((match = /^Not implemented: for...of over (.*)/.exec(plain)))
-    return `for...of takes an array or a typed array, not ${match[1]}: use \`.keys()\` or \`.values()\` of a Map or a Set, and \`.split("")\` of a string`;
-  if ((match = /^Property '(\w+)' does not exist on type '(Console|process)'/.exec(plain))) {
-    return match[2] === "process"
-      ? `there is no \`process.${match[1]}\` here: "nucleo" has \`readLine\`, \`print\` and \`shutdown\``
-      : `there is no \`console.${match[1]}\` here: use \`console.log\`, and \`performance.now()\` to time things`;
-  }
-  if (/is declared but not defined/.test(plain) && /^(process|console|crypto)\b/.test(code)) {
-    return context.isDriver
-      ? 'a driver has no `console` and no `process`: use `log` from "nucleo/driver"'
-      : `there is no Node here to supply \`${code.replace(/\(.*/s, "")}\`: "nucleo" has \`readLine\`, \`print\` and \`shutdown\`, and \`Math.random\` works`;
-  }
-  return plain;
+  return first.length > 0 ? first : reported;
 }
 
 /** Errors in our own files that are about how a driver joins them, said of the user's file instead. */
@@ -189,15 +121,33 @@ export function explainCrash(sources: Sources, crash: Omit<Problem, "message"> =
       };
 }
 
-/** `file:line:column: error: message`, then the line with a mark under the place. */
-export function format({ message, source, start = 0 }: Problem, ownFile = "kernel"): string {
-  if (!source) return `${display(ownFile)}: error: ${message}`;
-  const before = source.text.slice(0, start).split("\n");
+/** What follows the file's name: `:line:column: error: message`, then the line with a mark under the place. */
+function remark(kind: string, message: string, { text }: SourceFile, start = 0): string {
+  const before = text.slice(0, start).split("\n");
   const lead = before.at(-1) ?? "";
-  const line = (lead + (source.text.slice(start).split("\n", 1)[0] ?? "")).trimEnd();
-  const place = `${display(source.file)}:${before.length}:${lead.length + 1}`;
+  const line = (lead + (text.slice(start).split("\n", 1)[0] ?? "")).trimEnd();
   const excerpt = line.length > 200 ? "" : `\n    ${line}\n    ${lead.replace(/[^\t]/g, " ")}^`;
-  return `${place}: error: ${message}${excerpt}`;
+  return `:${before.length}:${lead.length + 1}: ${kind}: ${message}${excerpt}`;
+}
+
+export function format({ message, source, start }: Problem, ownFile = "kernel"): string {
+  if (!source) return `${display(ownFile)}: error: ${message}`;
+  return display(source.file) + remark("error", message, source, start);
+}
+
+/** Only those in the user's own code: a library from npm is not theirs to mend. */
+export function describeWarnings(reported: Problem[]): ModuleFacts["warnings"] {
+  const all = reported.flatMap(({ message, source, start }): ModuleFacts["warnings"] => {
+    if (
+      source?.owner !== "user" ||
+      (source.name.startsWith("~lib/") && !source.name.includes(CE_DRIVER))
+    )
+      return [];
+    return [
+      [source.file, remark("warning", message.replace(/^User-defined: /, ""), source, start)],
+    ];
+  });
+  return [...new Map(all.map((each) => [each.join(), each])).values()].slice(0, MAX_ERRORS);
 }
 
 export async function describeProblems(reported: Problem[], context: Context): Promise<string> {
@@ -221,7 +171,7 @@ export async function describeProblems(reported: Problem[], context: Context): P
       ? habits.length > 0
         ? []
         : [explainCrash(context.sources, reported[0])]
-      : reported
+      : withoutEchoes(reported)
           .filter((each) => !isExplained(each))
           .map((each) => ({ ...each, message: reword(each, context) }));
   const inOrder = [...habits, ...rest].sort(

@@ -1,23 +1,10 @@
 // The three habits from TypeScript that we accept and AssemblyScript does not. Each new node takes
 // the range of the one that it replaces, so lines and backtraces stay exact.
 import * as as from "assemblyscript";
+import { nodesUnder } from "./nodes.js";
 
 const { Node } = as;
 const TYPE_EXPECTED = 1110;
-
-/** Every node below `root`. It keeps its own stack, since a source may be nested very deeply. */
-function* nodesUnder(
-  root: as.Node,
-  enter: (node: as.Node) => boolean = () => true,
-): Generator<as.Node> {
-  for (const pending = [root]; pending.length > 0;) {
-    for (const child of Object.values(pending.pop() ?? {}).flat()) {
-      if (!(child instanceof Node) || !enter(child)) continue;
-      pending.push(child);
-      yield child;
-    }
-  }
-}
 
 const returnsValue = (body: as.Node): boolean =>
   [...nodesUnder(body, (node) => !(node instanceof as.FunctionDeclaration))].some(
@@ -100,20 +87,11 @@ export function printsValues(call: as.CallExpression): as.Expression | undefined
   return isConsole && /^(log|debug|info|warn|error)$/.test(property.text) ? owner : undefined;
 }
 
-/** The same call with one string: the values as kernel/user/show.ts words them, parted by spaces. */
+/** The same call with one string: these texts, parted by spaces. */
 export function withOneString(
-  { expression, args, range }: as.CallExpression,
-  hasType: (value: as.Expression) => boolean,
+  { expression, range }: as.CallExpression,
+  texts: as.Expression[],
 ): as.CallExpression {
-  const texts = args.map((value) => {
-    if (value instanceof as.StringLiteralExpression) return value;
-    if (value instanceof as.NullExpression)
-      return Node.createStringLiteralExpression("null", value.range);
-    // It has an error, which asc reports only if it is left alone.
-    if (!hasType(value)) return value;
-    const show = Node.createIdentifierExpression("__show", value.range, false);
-    return Node.createCallExpression(show, null, [value], value.range);
-  });
   const gaps = ["", ...texts.slice(1).map(() => " "), ""];
   const joined =
     texts.length > 1

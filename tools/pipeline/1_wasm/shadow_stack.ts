@@ -8,15 +8,33 @@
 //   - it is on an argument that is a local, which keeps the object alive for the whole call.
 import * as as from "assemblyscript";
 import binaryen from "binaryen";
+import { binaryenC } from "./binaryen_c.js";
 
 const MARK = "~lib/rt/__tostack";
 const COLLECTOR = "~lib/rt/itcms/step";
 /** Stands for whichever function of the table an indirect call reaches. */
 const ANY_FUNCTION = "*";
 
-/** binaryen's C interface. Its JavaScript one builds an object for each node, and is far slower. */
-const raw = binaryen as unknown as Record<string, (...args: number[]) => number>;
-const ask = (name: string, ...args: number[]): number => raw[`_Binaryen${name}`]?.(...args) ?? 0;
+const FUNCTIONS = [
+  ...(["GetNumFunctions", "GetFunctionByIndex", "FunctionGetName", "FunctionGetParams"] as const),
+  ...([
+    "ExpressionGetId",
+    "LocalGetGetIndex",
+    "LocalSetGetIndex",
+    "LocalSetGetValue",
+    "LocalSetSetValue",
+  ] as const),
+  ...(["CallGetTarget", "CallGetNumOperands", "CallGetOperandAt", "CallSetOperandAt"] as const),
+  ...([
+    "CallIndirectGetNumOperands",
+    "CallIndirectGetOperandAt",
+    "CallIndirectSetOperandAt",
+  ] as const),
+] as const;
+const c = Object.fromEntries(FUNCTIONS.map((name) => [name, binaryenC(name)])) as Record<
+  (typeof FUNCTIONS)[number],
+  ReturnType<typeof binaryenC>
+>;
 
 /** A call or an assignment to a local. A function's steps are in the order in which they run. */
 interface Step {
@@ -34,6 +52,11 @@ interface Walker {
 
 function stepsOfEach(compiler: as.Compiler): Map<string, Step[]> {
   const { module } = compiler;
+  const nameAt = (address: number): string => {
+    const name = module.readStringCached(address);
+    if (!name) throw new Error("binaryen gave a function no name");
+    return name;
+  };
   // asc does not export its class for walking code, but its own pass extends it.
   const Pass = Object.getPrototypeOf(compiler.shadowStack.constructor) as new (
     module: as.Module,
@@ -43,16 +66,16 @@ function stepsOfEach(compiler: as.Compiler): Map<string, Step[]> {
     override visit(expression: number): void {
       const start = steps.length;
       super.visit(expression);
-      const id = ask("ExpressionGetId", expression);
+      const id = c.ExpressionGetId(expression);
       if (id === binaryen.CallId) {
         steps.push({
           expression,
-          callee: module.readStringCached(ask("CallGetTarget", expression)) ?? "",
+          callee: nameAt(c.CallGetTarget(expression)),
         });
       } else if (id === binaryen.CallIndirectId) {
         steps.push({ expression, callee: ANY_FUNCTION });
       } else if (id === binaryen.LocalSetId) {
-        steps.push({ expression, local: ask("LocalSetGetIndex", expression) });
+        steps.push({ expression, local: c.LocalSetGetIndex(expression) });
       } else if (id === binaryen.LoopId) {
         for (const step of steps.slice(start)) step.loopStart = start;
       }
@@ -60,9 +83,9 @@ function stepsOfEach(compiler: as.Compiler): Map<string, Step[]> {
   }
   const recorder = new Recorder(module);
   const all = new Map<string, Step[]>();
-  for (let index = 0; index < ask("GetNumFunctions", module.ref); index++) {
-    const func = ask("GetFunctionByIndex", module.ref, index);
-    all.set(module.readStringCached(ask("FunctionGetName", func)) ?? "", (steps = []));
+  for (let index = 0; index < c.GetNumFunctions(module.ref); index++) {
+    const func = c.GetFunctionByIndex(module.ref, index);
+    all.set(nameAt(c.FunctionGetName(func)), (steps = []));
     recorder.walkFunction(func);
   }
   return all;
@@ -96,7 +119,7 @@ function trim(
     steps.flatMap((step, at) => (step.callee === MARK ? [[step.expression, at]] : [])),
   );
   const unmarked = (value: number): number =>
-    marks.has(value) ? unmarked(ask("CallGetOperandAt", value, 0)) : value;
+    marks.has(value) ? unmarked(c.CallGetOperandAt(value, 0)) : value;
   const collects = ({ callee = "" }: Step): boolean => collecting.has(callee);
 
   // A local is unsafe if any value that it gets, other than a constant, has no mark.
@@ -105,24 +128,24 @@ function trim(
   const lastCollection = steps.findLastIndex(collects);
   steps.forEach(({ expression, local, loopStart }, at) => {
     if (local === undefined) return;
-    const value = ask("LocalSetGetValue", expression);
-    if (!marks.has(value) && ask("ExpressionGetId", value) !== binaryen.ConstId) unsafe.add(local);
-    if (lastCollection < (loopStart ?? at)) ask("LocalSetSetValue", expression, unmarked(value));
+    const value = c.LocalSetGetValue(expression);
+    if (!marks.has(value) && c.ExpressionGetId(value) !== binaryen.ConstId) unsafe.add(local);
+    if (lastCollection < (loopStart ?? at)) c.LocalSetSetValue(expression, unmarked(value));
   });
 
   steps.forEach(({ expression, callee }, at) => {
     if (!callee || callee === MARK) return;
     const kind = callee === ANY_FUNCTION ? "CallIndirect" : "Call";
-    for (let index = 0; index < ask(`${kind}GetNumOperands`, expression); index++) {
-      const operand = ask(`${kind}GetOperandAt`, expression, index);
+    for (let index = 0; index < c[`${kind}GetNumOperands`](expression); index++) {
+      const operand = c[`${kind}GetOperandAt`](expression, index);
       const markedAt = marks.get(operand);
       if (markedAt === undefined) continue;
       const [value, later] = [unmarked(operand), steps.slice(markedAt + 1, at + 1)];
       const local =
-        ask("ExpressionGetId", value) === binaryen.LocalGetId ? ask("LocalGetGetIndex", value) : -1;
+        c.ExpressionGetId(value) === binaryen.LocalGetId ? c.LocalGetGetIndex(value) : -1;
       const isKept =
         local >= 0 && !unsafe.has(local) && !later.some((step) => step.local === local);
-      if (isKept || !later.some(collects)) ask(`${kind}SetOperandAt`, expression, index, value);
+      if (isKept || !later.some(collects)) c[`${kind}SetOperandAt`](expression, index, value);
     }
   });
 }
@@ -130,9 +153,12 @@ function trim(
 export function trimShadowStack(compiler: as.Compiler): void {
   const { module, program } = compiler;
   const all = stepsOfEach(compiler);
+  // Were either renamed, no function would seem to collect, and every mark would go.
+  for (const name of [MARK, COLLECTOR])
+    if (!program.elementsByName.has(name)) throw new Error(`AssemblyScript has no ${name}`);
   const collecting = functionsThatCollect(all);
   for (const [name, steps] of all) {
-    const types = as.expandType(ask("FunctionGetParams", module.getFunction(name)));
+    const types = as.expandType(c.FunctionGetParams(module.getFunction(name)));
     trim(steps, collecting, managedParameters(program, name), types.length);
   }
 }

@@ -7,7 +7,7 @@ import { CompileError } from "../../support/errors.js";
 import { display, inPackage } from "../../support/paths.js";
 import { SAVE_AS_UTF8, decodeText } from "../../support/text.js";
 import { ALIASES, CE_DRIVER, type Library } from "../library.js";
-import { patched } from "./patches.js";
+import { type Patched, checkPatches, patched } from "./patches.js";
 
 const LIB = "~lib/";
 const STANDARD = path.join(
@@ -15,12 +15,13 @@ const STANDARD = path.join(
   "std/assembly",
 );
 
-export interface SourceFile {
+checkPatches(STANDARD);
+
+export interface SourceFile extends Patched {
   /** What asc calls it: a path from the program's folder, or one that starts with ~lib/. */
   name: string;
   /** Where it really is. */
   file: string;
-  text: string;
   owner: "user" | "nucleo" | "standard";
 }
 
@@ -77,7 +78,7 @@ export class Sources {
       return { name, file: key, text: `export * from "${ALIASES[key]}";`, owner: "nucleo" };
     const file = path.join(STANDARD, `${key}.ts`);
     if (key.includes("..") || !isFile(file)) return undefined;
-    return { name, file, text: patched(key, fs.readFileSync(file, "utf8")), owner: "standard" };
+    return { name, file, ...patched(key, file), owner: "standard" };
   }
 
   /** A file near the program, or in a package of the nearest node_modules that has it. */

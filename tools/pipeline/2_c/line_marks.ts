@@ -48,12 +48,13 @@ const sized = (parts: Uint8Array[]): Uint8Array[] => [
   ...parts,
 ];
 
-export function markLines({ wasm, sourceMap }: Pick<Compiled, "wasm" | "sourceMap">): Marked {
+export function markLines({ wasm, sourceMap, linesOnDisk }: Omit<Compiled, "facts">): Marked {
   const mappings: (Place & { offset: number })[] = [];
   // A wasm source map has one line, whose columns are byte offsets.
   for (const [offset, source, line] of decodedMappings(new TraceMap(sourceMap))[0] ?? []) {
-    const file = source === undefined ? undefined : sourceMap.sources[source];
-    if (file && line !== undefined) mappings.push({ offset, file, line: line + 1 });
+    if (source === undefined || line === undefined) continue;
+    const file = sourceMap.sources[source];
+    if (file) mappings.push({ offset, file, line: linesOnDisk[source]?.(line + 1) ?? line + 1 });
   }
   // Drawn from the module's own hash, so that no constant in it can be mistaken for a mark.
   const firstMark = BigInt(`0x1${hash(wasm).slice(0, 14)}`);

@@ -54,8 +54,8 @@ function storedType(operation: string): string {
   return `${sign ? "s" : "u"}${part || whole}`;
 }
 
+/** Each pattern begins and ends where an identifier does. The code has no strings yet. */
 function adapt(module: ModuleName, code: string, types: Map<string, string>): string {
-  const memory = "&instance->w2c_memory, ";
   return code
     .replace(/^#if WASM_RT_USE_SEGUE.*\n(#if.*\n.*\n#endif\n)?.*\n#endif\n/gm, "")
     .replace(/^ *FUNC_EPILOGUE;\n/gm, "")
@@ -64,23 +64,23 @@ function adapt(module: ModuleName, code: string, types: Map<string, string>): st
       (_, operation: string, verb: string, at: string, offset = "0") =>
         `${verb.toUpperCase()}(${module}, ${storedType(operation)}, ${at}, ${offset}`,
     )
-    .replaceAll(`memory_copy(${memory}${memory}`, `MEMORY_COPY(${module}, `)
-    .replaceAll(`memory_fill(${memory}`, `MEMORY_FILL(${module}, `)
-    .replaceAll(`wasm_rt_grow_memory(${memory}`, `${module}_grow(`)
-    .replaceAll("instance->w2c_memory.pages", `(${module}_size / WASM_PAGE_SIZE)`)
+    .replace(/\bmemory_copy\((&instance->w2c_memory, ){2}/g, `MEMORY_COPY(${module}, `)
+    .replace(/\bmemory_fill\(&instance->w2c_memory, /g, `MEMORY_FILL(${module}, `)
+    .replace(/\bwasm_rt_grow_memory\(&instance->w2c_memory, /g, `${module}_grow(`)
+    .replace(/\binstance->w2c_memory\.pages\b/g, `(${module}_size / WASM_PAGE_SIZE)`)
     .replace(
-      /CALL_INDIRECT\(instance->w2c_0, (\w+) \(\*\)\(void\*(?:, )?(.*?)\), (\w+), (\w+), instance->\S+?_instance(?:, )?/g,
+      /\bCALL_INDIRECT\(instance->w2c_0, (\w+) \(\*\)\(void\*(?:, )?(.*?)\), (\w+), (\w+), instance->\S+?_instance(?:, )?/g,
       (_, result: string, parameters: string, type: string, index: string) =>
         `((${result} (*)(${parameters || "void"}))LOOK_UP(${module}, ${index}, ${types.get(type)}))(`,
     )
     .replace(/\((w2c_\w+\* )?instance(->w2c_\w+_instance)?(, |(?=\)))/g, "(")
-    .replaceAll("instance->", `${module}_instance.`);
+    .replace(/\binstance->/g, `${module}_instance.`);
 }
 
 /** Gives each statement its TypeScript line. Those of one line share a line of C. */
 function withLines(body: string, places: Map<string, Place>): Pick<CFunction, "place" | "body"> {
   let place: string | undefined;
-  const marked = body.replace(/ *var_j\d+ = (\d+)ull;\n|\n */g, (text, mark = "") => {
+  const marked = body.replace(/ *\bvar_j\d+ = (\d+)ull;\n|\n */g, (text, mark = "") => {
     const found = places.get(mark as string);
     if (!found) return text.replace(/\n */, " ");
     // What comes before the first mark is on that mark's line too.

@@ -1,6 +1,7 @@
 // The C on both sides of a system call, written from the types in wasm2c's headers.
 import { CompileError } from "../../support/errors.js";
 import type { ModuleFacts, ModuleName } from "../modules.js";
+import { symbolsIn } from "./identifiers.js";
 
 type Primitives = ModuleFacts["primitives"];
 
@@ -35,7 +36,7 @@ export function primitivesIn(module: ModuleName, header: string): Primitives {
 
 /** What `code` needs of its module's imports: a program's stubs, or the other kernel module's exports. */
 export function importsOf(module: ModuleName, header: string, code: string): string {
-  const called = new Set(code.match(/\bw2c_\w+/g));
+  const called = new Set(symbolsIn(code));
   const used = declarations(header, IMPORTED)
     .filter(({ symbol = "" }) => called.has(symbol))
     .sort((a, b) => String(a.symbol).localeCompare(String(b.symbol)));

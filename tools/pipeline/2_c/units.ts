@@ -2,13 +2,15 @@
 // The other units come out the same from one edit to the next, and are cached by their text.
 import { layout } from "../../abi.js";
 import { type Job, REUSED_UNITS } from "../modules.js";
+import { renamed, symbolsIn } from "./identifiers.js";
 import { type CFunction, NO_SOURCE, type Parts, demangle } from "./parts.js";
 import { importsOf } from "./primitives.js";
 
 /** A library's function of up to so many statements is copied to each unit that calls it, to be inlined. */
 const SMALL = 70;
 /** Functions of the files that only report or end things: they stay out of the fast paths. */
-const COLD = /\/(faults|panic|log|report|backtrace|power)\/|\/(abortProcess|makeRoom)$/;
+const COLD =
+  /^(start:)?~lib\/nucleo\/(.*\/)?((faults|panic|log|report|backtrace|power)\/|(abortProcess|makeRoom)$)/;
 /** No fault of a program's starts here, so backtraces need not be exact. */
 const RUNTIME = /^~lib\/(rt\/(itcms|tlsf)|nucleo\/user\/heap)\//;
 /** asc writes the functions that visit objects afresh for each program, from its classes and globals. */
@@ -29,9 +31,7 @@ class Dealer {
   }
 
   namedIn(code: string): CFunction[] {
-    return [...new Set(code.match(/\bw2c_\w+/g))].flatMap(
-      (symbol) => this.bySymbol.get(symbol) ?? [],
-    );
+    return symbolsIn(code).flatMap((symbol) => this.bySymbol.get(symbol) ?? []);
   }
 
   /** The roots, and all that they lead to by way of functions that pass the test. */
@@ -67,11 +67,8 @@ class Dealer {
     const addresses = new Map<string, string>();
     return contents.map((functions, index) => {
       const isLast = index === homes.length - 1;
-      const used =
-        functions
-          .map(({ body }) => body)
-          .join("")
-          .match(/(?<=_instance\.)\w+/g) ?? [];
+      const code = functions.map(({ body }) => body).join("");
+      const used = symbolsIn(code).filter((symbol) => this.parts.globals.has(symbol));
       for (const name of isLast ? this.parts.globals.keys() : used.sort()) fields.add(name);
       const own = new Map<string, string>();
       const definitions = functions.map((each) =>
@@ -89,7 +86,7 @@ class Dealer {
         `struct ${module}_globals { u64 memory_size; ${[...fields].map((name) => `${this.parts.globals.get(name)} ${name};`).join(" ")} };`,
         `${isLast ? "DEFINE" : "DECLARE"}_INSTANCE(${module})`,
         ...[...own.values()].map((symbol) => `extern char ${symbol}[];`),
-        importsOf(module, this.parts.header, functions.map(({ body }) => body).join("")),
+        importsOf(module, this.parts.header, code),
         ...(needs[index] ?? []).map((each) => `${hint(each)} ${each.head};`),
         ...functions.map((each) => `${storage(each)} ${hint(each)} ${each.head};`),
         ...definitions,
@@ -120,9 +117,12 @@ class Dealer {
     });
     // The user's code, and the library that it calls, give up a little speed for exact backtraces.
     const isExact = module === "user" ? !RUNTIME.test(name) : !!driver && DRIVER.test(name);
-    const code = isExact ? symbolic.replaceAll("LOAD(", "FORCED_LOAD(") : symbolic;
     const keepsFrame = isExact || (!!driver && !COLD.test(name));
-    return `${place}\n${head} { ${code.replace("FUNC_PROLOGUE;", keepsFrame ? "KEEP_FRAME;" : "")} }`;
+    const code = renamed(symbolic, {
+      LOAD: isExact ? "FORCED_LOAD" : "LOAD",
+      FUNC_PROLOGUE: keepsFrame ? "KEEP_FRAME" : "",
+    });
+    return `${place}\n${head} { ${code} }`;
   }
 }
 
