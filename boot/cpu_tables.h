@@ -20,10 +20,6 @@ EXPORTED struct __attribute__((packed)) {
 extern struct descriptor gdt[];
 extern u8 trap_stubs[256][16], primitive_entry[];
 
-static void write_msr(u32 msr, u64 value) {
-    ASM("wrmsr", , "c"(msr), "a"((u32)value), "d"((u32)(value >> 32)));
-}
-
 static void init_cpu(void) {
     /* An NMI or a double fault cannot count on the stack that it interrupts. */
     static u8 stacks[2][16384] __attribute__((aligned(16)));
@@ -48,9 +44,9 @@ static void init_cpu(void) {
     ASM("lidt %0", , "m"(pointer));
 
     /* Intel's sysret forces ring 3 into the selector that it gives SS. AMD's does not. */
-    write_msr(MSR_SEGMENTS, (u64)(SYSRET_BASE | RING_3) << 48 | (u64)KERNEL_CODE << 32);
-    write_msr(MSR_ENTRY, (u64)primitive_entry);
-    write_msr(MSR_FLAGS_CLEARED,
-              TRAP | INTERRUPTS | DIRECTION | IO_LEVEL | NESTED_TASK | ALIGNMENT_CHECK);
+    w2c_machine_writeMsr(MSR_SEGMENTS, (u64)(SYSRET_BASE | RING_3) << 48 | (u64)KERNEL_CODE << 32);
+    w2c_machine_writeMsr(MSR_ENTRY, (u64)primitive_entry);
+    w2c_machine_writeMsr(MSR_FLAGS_CLEARED,
+                         TRAP | INTERRUPTS | DIRECTION | IO_LEVEL | NESTED_TASK | ALIGNMENT_CHECK);
     ASM("fninit; ldmxcsr %0", , "m"((u32){SSE_EXCEPTIONS_MASKED}));
 }

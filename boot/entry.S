@@ -3,10 +3,7 @@
 #define MULTIBOOT_MAGIC 0x1badb002
 #define MULTIBOOT_FLAGS 3 /* align modules, give a memory map */
 #define LONG_MODE_AND_NX (1 << 29 | 1 << 20)
-#define HAS_APIC (1 << 9)
 #define EFER 0xc0000080
-#define APIC_BASE 0x1b
-#define APIC_ON (1 << 11 | 1 << 10) /* in either of its modes */
 
     .section .multiboot, "a"
     .long MULTIBOOT_MAGIC, MULTIBOOT_FLAGS, -(MULTIBOOT_MAGIC + MULTIBOOT_FLAGS)
@@ -32,16 +29,6 @@ entry:
     test $LONG_MODE_AND_NX, %edx
     jnz no_long_mode
 
-    /* With the local APIC off, the 8259 drives the CPU however the firmware left the APIC. */
-    mov $1, %eax
-    cpuid
-    test $HAS_APIC, %edx
-    jz 1f
-    mov $APIC_BASE, %ecx
-    rdmsr
-    and $~APIC_ON, %eax
-    wrmsr
-1:
     /* Map the first 4 GiB at 0 and at DIRECT_MAP, until `system` makes the real tables. */
     movl $boot_level2 + 3, boot_level3
     movl $boot_level2 + 3, boot_level3 + (DIRECT_MAP >> 39) * 8
@@ -79,9 +66,10 @@ no_long_mode:
     mov $0xb8000, %edi
     mov $complaint, %esi
 1:  mov $0x3fd, %dx
-    in %dx, %al
+    mov $10000, %ecx /* reads of the port, after which it is taken for stalled */
+3:  in %dx, %al
     test $0x20, %al
-    jz 1b
+    loopz 3b
     lodsb
     test %al, %al
     jz 2f

@@ -1,5 +1,7 @@
 /* The imports of `system` and `io`, documented in cpu.ts, machine.ts and bus.ts. */
 
+#include <cpuid.h>
+
 /* The running process's linear memory. */
 register u8 *user_base __asm__("r15");
 
@@ -32,10 +34,14 @@ IMPORT(u32, machine, peek16, u64 address) { return *(volatile any_u16 *)address;
 IMPORT(u32, machine, peek32, u64 address) { return *(volatile any_u32 *)address; }
 IMPORT(u64, machine, peek64, u64 address) { return *(volatile word *)address; }
 IMPORT(void, machine, poke16, u64 address, u32 value) { *(volatile any_u16 *)address = value; }
+IMPORT(void, machine, poke32, u64 address, u32 value) { *(volatile any_u32 *)address = value; }
 IMPORT(void, machine, poke64, u64 address, u64 value) { *(volatile word *)address = value; }
 IMPORT(void, machine, copy, u64 to, u64 from, u64 size) { memmove((u8 *)to, (u8 *)from, size); }
 IMPORT(void, machine, fill, u64 to, u32 byte, u64 size) { memset((u8 *)to, byte, size); }
 
+IMPORT(u32, machine, cpuFeatures) { u32 a, b, c, d; __cpuid(1, a, b, c, d); return d; }
+IMPORT(u64, machine, readMsr, u32 msr) { u32 low, high; __asm__ volatile("rdmsr" : "=a"(low), "=d"(high) : "c"(msr)); return (u64)high << 32 | low; }
+IMPORT(void, machine, writeMsr, u32 msr, u64 value) { ASM("wrmsr", , "c"(msr), "a"((u32)value), "d"((u32)(value >> 32))); }
 IMPORT(void, machine, loadPageTables, u64 root) { ASM("mov %0, %%cr3", , "r"(root)); }
 IMPORT(void, machine, awaitInterrupt) { ASM("sti; hlt; cli", ); }
 /* The nops cost an emulator nothing, and bring it near one instruction a nanosecond. */

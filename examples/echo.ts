@@ -5,7 +5,9 @@ import { receiveMessage, sendMessage } from "nucleo";
 
 export function main(): void {
   let echoed = 0;
-  for (let message = receiveMessage(); message.text() != "bye"; message = receiveMessage()) {
+  while (true) {
+    const message = receiveMessage();
+    if (message.text().trim() == "bye") break; // `nc` sends the end of the line too
     sendMessage(message.src, message.payload);
     echoed++;
   }

@@ -5,8 +5,8 @@ export declare function run(body: u32): void;
 
 // These run with interrupts off, and never block.
 
-/** Returns once every queued message has left the machine. */
-export declare function flush(): void;
+/** Whether a queued message has yet to leave the machine. */
+export declare function isSending(): bool;
 /** Logs the state of the network card's ring. */
 export declare function describe(): void;
 export declare function driverField(field: u32): u32;

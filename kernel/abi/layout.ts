@@ -12,7 +12,7 @@ export const WASM_PAGE_SIZE: u32 = 0x10000;
 export const IMAGE_START: u64 = 0x100000;
 export const SYSTEM_MEMORY_SIZE: u32 = 0x40000;
 export const IO_MEMORY: u64 = 0x40000000;
-export const IO_MEMORY_SIZE: u32 = 0x100000;
+export const IO_MEMORY_SIZE: u32 = 0x210000;
 /** Where `io` sees devices' memory-mapped registers, as an offset in its own memory. */
 export const IO_DEVICE_WINDOW: u32 = 0x10000000;
 

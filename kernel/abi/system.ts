@@ -1,10 +1,11 @@
-// The exports of the `system` module that `io` calls. All but the first four need interrupts
+// The exports of the `system` module that `io` calls. All but the first five need interrupts
 // off: drivers use the wrappers in io/kit/services.ts.
 import { LogEvent } from "./host";
 import { IpSetting } from "./network";
 
 export declare function callerMemorySize(): u64;
 export declare function callerId(): u32;
+export declare function isHarnessed(): bool;
 export declare function configuredAddress(): i64;
 export declare function configuredIp(setting: IpSetting): i64;
 
@@ -15,10 +16,12 @@ export declare function kernelSemTryWait(id: u32): bool;
 export declare function kernelSemSignal(id: u32): void;
 export declare function deadlineAfter(ms: u32): u64;
 export declare function nanoseconds(): u64;
+export declare function timeWithPauses(): u64;
 export declare function delay(ticks: u32): void;
 export declare function sleep(ms: u32): void;
 
 export declare function callerLives(caller: u32): bool;
+export declare function setPriority(priority: i32): i32;
 export declare function activateKernelProcess(body: () => void): void;
 export declare function activateInterruptProcess(body: () => void, irq: u32): u32;
 export declare function waitForInterrupt(): void;
@@ -27,6 +30,7 @@ export declare function setMuted(process: u32, muted: bool): void;
 export declare function makeLevelTriggered(irq: u32): void;
 export declare function mapRegisters(start: u64, size: u32): usize;
 
+export declare function serialIsBusy(): bool;
 export declare function writeConsole(byte: u8): void;
 export declare function logForIo(
   event: LogEvent,

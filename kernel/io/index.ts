@@ -14,4 +14,4 @@ export function run(body: (() => void) | null): void {
 
 // Called by `system`, declared in abi/io.ts.
 export { driverField } from "./drivers/ce";
-export { describe, flush } from "./net/network";
+export { describe, isSending } from "./net/network";

@@ -1,18 +1,20 @@
 // The `system` module: processes, memory and interrupts. It runs in ring 0 with interrupts off.
 import { ExitStatus } from "../abi/host";
 import { checkProgress } from "./diagnosis/report";
-import { endLine, log } from "./hardware/log";
+import { bypassApic } from "./hardware/apic";
+import { startClock } from "./hardware/clock";
+import { endLine, log, tendConsole } from "./hardware/log";
 import { VirtualAddress } from "./hardware/machine";
 import { harnessed, optionsComplaint, screenWanted } from "./hardware/options";
 import { initPic } from "./hardware/pic";
-import { TIMER_IRQ } from "./hardware/pit";
+import { TIMER_IRQ, noteTimerInterrupt } from "./hardware/pit";
 import { checkPowerButton, halted, stop } from "./hardware/power";
 import { armPowerButton } from "./hardware/power_button";
-import { initScreen } from "./hardware/screen";
+import { initScreen, refreshScreen } from "./hardware/screen";
 import { initSerial } from "./hardware/serial";
 import { trace } from "./hardware/trace";
 import { freeMemory } from "./memory/frames";
-import { mapKernel, mapScreen } from "./memory/kernel_space";
+import { mapDevice, mapKernel } from "./memory/kernel_space";
 import { initSpaces } from "./memory/process_space";
 import { readBootInformation } from "./multiboot";
 import { wakeHandlers } from "./process/interrupts";
@@ -21,27 +23,38 @@ import { PROCESS_COUNT } from "./process/process";
 import { current, preemptIfOutranked } from "./process/scheduler";
 import { idle, onTimer, startTimer } from "./process/timer";
 
+const NO_TIMER =
+  "the timer does not interrupt: give the machine an 8254 timer (PIT) and an 8259 controller (PIC)";
+
+function refuse(reason: string): void {
+  log(reason);
+  stop(ExitStatus.BadUsage);
+}
+
 /** Boots the machine, then becomes the idle process. */
 export function start(bootInformation: u32): void {
+  startClock();
   initSerial();
   readBootInformation(bootInformation);
+  startClock(); // again, now that ACPI may have named a better counter
   mapKernel();
-  if (screenWanted) initScreen(mapScreen);
+  if (screenWanted) initScreen(mapDevice);
   if (!harnessed) endLine(); // the firmware may have left a line open
   armPowerButton();
+  bypassApic(mapDevice);
   const complaint = optionsComplaint();
-  if (changetype<usize>(complaint)) {
-    log(changetype<string>(complaint));
-    stop(ExitStatus.BadUsage);
-  }
+  if (changetype<usize>(complaint)) refuse(changetype<string>(complaint));
   initSpaces(PROCESS_COUNT);
   log("booted with %d MiB free", freeMemory() >> 20);
 
   initProcesses();
   initPic();
-  startTimer();
+  if (!startTimer()) refuse(NO_TIMER);
   activateKernelProcess(FIRST_BODY);
-  while (true) idle();
+  while (true) {
+    refreshScreen();
+    idle();
+  }
 }
 
 // Called from boot/. So is every function that is marked as a primitive, wherever it is.
@@ -49,11 +62,12 @@ export { onException, onKernelTrap } from "./diagnosis/faults";
 export { startProcess } from "./process/lifecycle";
 
 export function onInterrupt(irq: u32): void {
-  if (halted) return;
+  if (halted) return noteTimerInterrupt();
   if (irq != TIMER_IRQ) {
     wakeHandlers(irq);
   } else if (onTimer()) {
     checkPowerButton();
+    tendConsole();
     checkProgress();
   }
   preemptIfOutranked();
@@ -65,10 +79,12 @@ export function callerMemory(): VirtualAddress {
 
 // Services for `io`, declared in abi/system.ts.
 export { abortCaller, failInIo } from "./diagnosis/faults";
+export { timeWithPauses } from "./hardware/calendar";
 export { deadlineAfter, nanoseconds } from "./hardware/clock";
 export { logForIo, writeConsole } from "./hardware/log";
 export { configuredAddress, configuredIp } from "./hardware/options";
 export { makeLevelTriggered } from "./hardware/pic";
+export { serialIsBusy } from "./hardware/serial";
 export { startTrace, traceDriverFields } from "./hardware/trace";
 export { activateKernelProcess, callerId, callerLives } from "./process/lifecycle";
 export { mapRegisters } from "./memory/kernel_space";
@@ -85,7 +101,12 @@ export {
   kernelSemWait,
   kernelSemWaitUntil,
 } from "./process/semaphore";
+export { setPriority } from "./process/scheduler";
 export { delay, sleep } from "./process/timer";
+
+export function isHarnessed(): bool {
+  return harnessed;
+}
 
 export function callerMemorySize(): u64 {
   return current.memorySize;

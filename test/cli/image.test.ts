@@ -91,11 +91,32 @@ test.each([
       });
     }
     await untilIdle(machine);
-    const rows = await (firmware === "UEFI" ? pixelScreen : textScreen)(machine);
+    const rows = () => (firmware === "UEFI" ? pixelScreen : textScreen)(machine);
     const accent = firmware === "UEFI" ? "è" : "\x8a";
-    expect(rows.filter(Boolean).slice(-2)).toEqual(["line 99", `caff${accent} ?`]);
+    await expect
+      .poll(async () => (await rows()).filter(Boolean).slice(-2), { timeout: 60_000 })
+      .toEqual(["line 99", `caff${accent} ?`]);
     await machine.send("last");
     expect((await machine.exited).status).toBe(0);
+  },
+);
+
+test.each(["pc", "q35"].flatMap((type) => ["BIOS", "UEFI"].map((firmware) => [type, firmware])))(
+  "%s, %s: it boots again after a reset, be it running or halted",
+  async (type, firmware) => {
+    const machine = bootImage(imageIn("iso"), {
+      uefi: firmware === "UEFI",
+      args: `-machine ${type} -action reboot=reset`,
+      exitDevice: false,
+    });
+    for (const count of [2, 1, 2]) {
+      await machine.expectLog("card on interrupt line");
+      machine.type(`echo ${count}\n`);
+      await machine.send("there?");
+      expect(String((await machine.expectMessage()).payload)).toBe("there?");
+      if (count === 1) await machine.expectLog("halted with status 0");
+      await machine.monitor.execute("system_reset");
+    }
   },
 );
 
@@ -276,6 +297,10 @@ describe("descriptions of the machine", () => {
     expect(
       (await launch("xmllint", ["--xpath", `string(${card})`, "nucleo.ovf"], { cwd })).stdout,
     ).toMatch(/02:ce:00:00:00:05[^]*Internal[^]*E1000/);
+    const powerOff = "string(//*[@*='powerOpInfo.powerOffType']/@*[local-name()='value'])";
+    expect(
+      (await launch("xmllint", ["--xpath", powerOff, "nucleo.ovf"], { cwd })).stdout.trim(),
+    ).toBe("hard");
     await bootImage(path.join(cwd, "nucleo.vmdk")).expect("is waiting for messages");
   });
 });

@@ -59,7 +59,7 @@ test("an edit to an imported file is noticed, and a compile error shows its file
   expect(await run("\nexport const text: string = 3;")).toMatchObject({
     exitCode: 2,
     stdout: "",
-    stderr: expect.stringMatching(/^text.ts:2:29: error: Type 'i32' is not assignable/m),
+    stderr: expect.stringMatching(/^text.ts:2:29: error: nothing becomes a string/m),
   });
 });
 

@@ -9,6 +9,7 @@ import {
   PEER,
   PORT,
   arp,
+  checksum,
   echoRequest,
   ethernet,
   fragment,
@@ -122,15 +123,18 @@ test("fragments come together in any order, and those that contradict each other
 test("with its inbox full it still answers ARP and ping, and keeps the oldest messages", async () => {
   const { machine, lan, say, heard, echoesOf } = await begin();
   say("pause");
-  for (const index of range(100)) say(String(index));
+  for (const index of range(300)) say(String(index).padEnd(1000));
   await lan.ping();
   lan.send(arp(1));
   expect((await lan.arps.next((body) => body[7] === 2))!.subarray(8, 18)).toEqual(
     Buffer.concat([mac(MACHINE.mac), ip(MACHINE.ip)]),
   );
   machine.type("\n");
-  for (const index of range(32)) expect((await heard()).text).toBe(String(index));
-  expect(await echoesOf()).toEqual([]);
+  await machine.expectLog("messages wait unread");
+  await heard();
+  const kept = (await echoesOf()).map(Number);
+  expect(kept).toEqual(range(kept.length).map((index) => index + 1));
+  expect(1000 * kept.length).toBeGreaterThan(208 * 1024);
 });
 
 test("a broadcast gets no ICMP, and a closed port does", async () => {
@@ -144,6 +148,68 @@ test("a broadcast gets no ICMP, and a closed port does", async () => {
   );
   const { body } = await lan.next();
   expect([body[0], body[1], body.subarray(8)]).toEqual([3, 3, closed.subarray(14, 42)]);
+});
+
+test("what cannot be delivered is refused: TCP by a reset, the rest by ICMP", async () => {
+  const { lan } = await begin();
+  const segment = (flags: number) => {
+    const bytes = shorts(4000, PORT, 0xffff, 0xffff, 0, 77, 0x5000 | flags, 512, 0, 0);
+    const ends = Buffer.concat([ip(PEER.ip), ip(MACHINE.ip), shorts(6, 20)]);
+    bytes.writeUInt16BE(checksum(Buffer.concat([ends, bytes])), 16);
+    return packet(bytes, { protocol: 6 });
+  };
+  const answer = async (...frames: Buffer[]) => {
+    lan.send(...frames);
+    return (await lan.next()).body;
+  };
+  // A reset gets none, so the answer is to the SYN.
+  expect((await answer(segment(4), segment(2))).subarray(0, 14)).toEqual(
+    shorts(PORT, 4000, 0, 0, 0, 0, 0x5014),
+  );
+  expect((await answer(segment(16))).subarray(4, 14)).toEqual(shorts(0, 77, 0, 0, 0x5004));
+  expect((await answer(packet(patterned(20), { protocol: 132 }))).readUInt16BE()).toBe(0x0302);
+
+  const closed = udp(patterned(56), { ports: [4000, 9] });
+  const [first, second] = [fragment(closed, 0, 32), fragment(closed, 32, 64)];
+  const kindAndQuote = (body: Buffer) => [body.readUInt16BE(), body.subarray(8)];
+  expect(kindAndQuote(await answer(first, second))).toEqual([0x0303, first.subarray(14, 42)]);
+  expect(kindAndQuote(await answer(first))).toEqual([0x0b01, first.subarray(14, 42)]);
+});
+
+test("checksums are right at every length, and so are fragments within the card's MTU", async () => {
+  const { machine, lan } = await begin(undefined, { card: { host_mtu: 1001 } });
+  const lengths: number[] = [];
+  machine.on("frame", (frame) => lengths.push(frame.length - 14));
+  for (const size of [...range(140), 973, 974, 4083, 4084]) {
+    const payload = Buffer.alloc(size, size % 3 ? patterned(251, size) : 0xff);
+    lan.send(packet(udp(payload)));
+    const echo = udp(payload, { from: MACHINE.ip, to: PEER.ip, ports: [PORT, 4000] });
+    expect((await lan.next()).body).toEqual(echo);
+  }
+  expect(Math.max(...lengths)).toBe(1001);
+});
+
+test("a fixed address is probed, and defended once however often it is claimed", async () => {
+  const { machine, lan } = await begin();
+  const senderOf = (body: Buffer) => body.subarray(14, 18).join(".");
+  const senders = [];
+  for (let count = 0; count < 3; count++) senders.push(senderOf((await lan.arps.next())!));
+  expect(senders).toEqual(["0.0.0.0", MACHINE.ip, MACHINE.ip]);
+  let defences = 0;
+  machine.on("frame", (frame) => (defences += Number(frame.readUInt16BE(12) === 0x0806)));
+  for (let count = 0; count < 5; count++) lan.send(arp(1, { from: MACHINE.ip }));
+  await machine.expectLog(`${PEER.mac} has our IP address too`);
+  await lan.ping();
+  expect(defences).toBe(1);
+});
+
+test("echo.ts stops at a `bye` that ends in a line break", async () => {
+  const machine = await start("examples/echo.ts", {
+    nic: "virtio",
+    kernelArgs: [`ip=${MACHINE.ip}/24`],
+  });
+  new Neighbour(machine).send(packet(udp("bye\r\n")));
+  expect((await machine.exited).output).toEqual(["echoed 0 messages"]);
 });
 
 describe("DHCP", () => {
@@ -193,6 +259,31 @@ describe("DHCP", () => {
     await machine.expectLog("10.9.0.7 is no longer ours");
     await lend("10.9.0.8", seconds(51, 600), option(3, ip(PEER.ip)));
     await machine.expectLog("IP address 10.9.0.8/24, gateway 10.9.0.1");
+  });
+
+  test("an address that another machine keeps claiming is given up, and declined", async () => {
+    const { machine, lan, lend } = await server();
+    await lend(MACHINE.ip, seconds(51, 600));
+    await machine.expect("at a090007");
+    lan.send(arp(1, { from: MACHINE.ip }), arp(1, { from: MACHINE.ip }));
+    await machine.expectLog("10.9.0.7 is no longer ours");
+    const { from, body } = await lan.next();
+    const options = [
+      option(53, Buffer.from([4])),
+      option(50, ip(MACHINE.ip)),
+      option(54, ip(PEER.ip)),
+    ];
+    expect([from, body.subarray(248, 264)]).toEqual([
+      "0.0.0.0",
+      Buffer.concat([...options, Buffer.from([255])]),
+    ]);
+  });
+
+  test("an option may come in pieces, and of several routers the first is taken", async () => {
+    const { machine, lend } = await server();
+    const pieces = [option(3, Buffer.from([10, 9])), option(3, Buffer.from([0, 1, 10, 9, 0, 2]))];
+    await lend(MACHINE.ip, seconds(51, 600), ...pieces);
+    await machine.expectLog("IP address 10.9.0.7/24, gateway 10.9.0.1");
   });
 
   test("a refusal starts it again, and an answer that is unsound is not taken", async () => {

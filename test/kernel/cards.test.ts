@@ -4,9 +4,13 @@ import type { BootOptions } from "../../tools/harness/index.js";
 import { prepare } from "../../tools/harness/boot.js";
 import { Machine } from "../../tools/harness/machine.js";
 import { finish, numbered, range, scenario, start } from "../support/guest.js";
-import { untilIdle } from "../support/registers.js";
+import { human, untilIdle } from "../support/registers.js";
 
 const ROOT_PORT = "-machine q35 -device pcie-root-port,id=rp,chassis=1,addr=7".split(" ");
+const SECOND_HOST_BRIDGE = [
+  ..."-machine q35 -device pxb-pcie,id=pxb,bus_nr=200".split(" "),
+  ..."-device pcie-root-port,id=rp,bus=pxb,chassis=1,addr=9".split(" "),
+];
 
 test.each<[string, BootOptions]>([
   ["virtio, non-transitional", { nic: "virtio", card: { "disable-legacy": "on" } }],
@@ -14,6 +18,10 @@ test.each<[string, BootOptions]>([
   [
     "virtio, with a page for each queue",
     { nic: "virtio", card: { "page-per-vq": "on", "modern-pio-notify": "on" } },
+  ],
+  [
+    "virtio, behind a second host bridge",
+    { nic: "virtio", qemuArgs: SECOND_HOST_BRIDGE, card: { bus: "rp" } },
   ],
   ["e1000e, behind a root port", { nic: "e1000e", qemuArgs: ROOT_PORT, card: { bus: "rp" } }],
 ])("%s: interrupts wake a receiver", async (_, options) => {
@@ -38,8 +46,41 @@ describe.each(["virtio", "e1000", "e1000e"] as const)("%s", (nic) => {
     machine.type("\n");
     const retry = setInterval(() => void machine.send("again"), 100);
     const { output } = await finish(machine).finally(() => clearInterval(retry));
-    expect(Number(/^(\d+) in a row$/.exec(output.at(-1)!)![1])).toBeGreaterThanOrEqual(32);
+    expect(Number(/^(\d+) in a row$/.exec(output.at(-1)!)![1])).toBeGreaterThanOrEqual(128);
   });
+
+  test("one whose interrupts do not arrive is named as the trouble, and polled", async () => {
+    const machine = await start("examples/echo.ts", { nic });
+    await machine.cardReady;
+    await untilIdle(machine);
+    // The chipset's registers that route the four PCI lines to the 8259.
+    await human(machine, "o /w 0xcf8 0x80000860");
+    await human(machine, "o /w 0xcfc 0x80808080");
+    const complaint = machine.expectLog("interrupts do not reach line");
+    for (const count of range(10)) {
+      await machine.send(String(count));
+      expect(String((await machine.expectMessage()).payload)).toBe(String(count));
+    }
+    await complaint;
+  });
+
+  test("a time-out is reported, and not a panic", async () => {
+    const machine = await start("examples/echo.ts", { nic, kernelArgs: ["deadline=20"] });
+    const { status, log } = await machine.exited;
+    expect([status, log.join("\n")]).toEqual([124, expect.stringContaining("0 in the inbox")]);
+  });
+});
+
+test.each<[string, BootOptions, boolean]>([
+  ["in IP mode", { kernelArgs: ["ip=10.9.0.7/24"] }, false],
+  ["with its address in its MAC", {}, false],
+  ["with another address", { kernelArgs: ["address=9"] }, true],
+])("an Intel card %s is promiscuous only if it must be", async (_, options, promiscuous) => {
+  const machine = await start("test/guests/udp.ts", { nic: "e1000", ...options });
+  await machine.expect("at ");
+  const base = /8086:100e[^]*?BAR0: 32 bit memory at (\w+)/.exec(await human(machine, "info pci"));
+  const rctl = Number((await human(machine, `xp /1wx ${Number(base![1]) + 0x100}`)).split(":")[1]);
+  expect(rctl & 0x1a).toBe(promiscuous ? 0x1a : 2);
 });
 
 describe("of several cards", () => {

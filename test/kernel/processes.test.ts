@@ -71,8 +71,7 @@ describe("running out is an error return", () => {
 
 test("the standard library works, floats and Math included", async () => {
   expect(await outputOf("library 1")).toEqual([
-    // AssemblyScript spells the double nearest to the root of 2 with a final 2, JavaScript with a 1.
-    `1.4142135623730952 ${Math.sin(1)} 1.4142135623730952 0.25 Infinity NaN`,
+    `${Math.SQRT2} ${Math.sin(1)} ${Math.SQRT2} 0.25 Infinity NaN`,
     "2.0 3.0 2.0 2.0 false",
     "-3.0 -2.0 -2.0 -2.0 true",
     "3.0 4.0 3.0 4.0 false",

@@ -3,7 +3,7 @@ import fs from "node:fs";
 import { expect, test } from "vitest";
 import { collecting, differences, tell } from "./judge.js";
 import { FAMILIES } from "./library.js";
-import { SCALE, SEEDS } from "./random.js";
+import { SCALE, SEEDS } from "../support/random.js";
 
 const ARGUMENTS = fs.readFileSync("test/guests/arguments.ts", "utf8");
 const prelude = ARGUMENTS.replace("seedOfRun = 1", `seedOfRun = ${SEEDS[0]}`);

@@ -2,7 +2,7 @@
 import { describe, expect, test } from "vitest";
 import { collecting, differences, tell } from "./judge.js";
 import { KINDS, PRELUDE, programs } from "./programs.js";
-import { Random, SEEDS } from "./random.js";
+import { Random, SEEDS } from "../support/random.js";
 
 describe.each(SEEDS)("from seed %i", (seed) => {
   test.each(Object.keys(KINDS) as (keyof typeof KINDS)[])("%s behave as on Node", async (kind) => {

@@ -1,7 +1,7 @@
 // Programs made from a seed. Everything in one that could be done twice, never or out of turn
 // leaves a mark in what it prints. Each sum is cast, so that Node wraps it too.
 import type { Case } from "./judge.js";
-import type { Random } from "./random.js";
+import type { Random } from "../support/random.js";
 
 export const PRELUDE = `
 let fuel = 0, turn = 0, x = 0, y = 0, small: u8 = 0;

@@ -1,29 +1,47 @@
 // Builds the three guests that the benchmark compares.
 import fs from "node:fs";
 import path from "node:path";
-import { layout } from "../abi.js";
+import { UDP_PORT, layout } from "../abi.js";
+import { MACHINE_IP } from "../net/gateway.js";
 import { cached, hashPackageFiles } from "../support/cache.js";
 import { run } from "../support/children.js";
 import { UserError } from "../support/errors.js";
 import { binutil, toolPrefix } from "../support/host.js";
 import { unpackLinux } from "../support/linux.js";
 import { NEEDS, ensure } from "../support/needs.js";
-import { inPackage, which } from "../support/paths.js";
+import { inPackage, plainLink, which } from "../support/paths.js";
 import { build } from "../pipeline/build.js";
 import { FREESTANDING } from "../pipeline/3_native/gcc.js";
 
 export type ContenderName = "limit" | "nucleo" | "linux";
 
-export interface Contender {
-  name: ContenderName;
+export interface Image {
   kernel: string;
   initrd?: string;
   commandLine: string;
 }
 
+export interface Contender extends Image {
+  name: ContenderName;
+  /** What it boots for the UDP echo. */
+  echo?: Image;
+}
+
+export const imageArguments = ({ kernel, initrd, commandLine }: Image): string[] => [
+  ...["-m", "512", "-kernel", plainLink(kernel), "-append", commandLine],
+  ...(initrd ? ["-initrd", plainLink(initrd)] : []),
+];
+
 export async function nucleo(): Promise<Contender> {
-  const { kernel } = await build(inPackage("tools/bench/guests/nucleo.ts"));
-  return { name: "nucleo", kernel, commandLine: "harness=1 screen=0" };
+  const image = async (guest: string, words = ""): Promise<Image> => ({
+    kernel: (await build(inPackage(`tools/bench/guests/${guest}.ts`))).kernel,
+    commandLine: `harness=1 screen=0${words}`,
+  });
+  return {
+    name: "nucleo",
+    ...(await image("nucleo")),
+    echo: await image("echo", ` ip=${MACHINE_IP}/24`),
+  };
 }
 
 export async function limit(): Promise<Contender> {
@@ -64,6 +82,22 @@ export async function limit(): Promise<Contender> {
   return { name: "limit", kernel: path.join(folder, "loop.elf"), commandLine: "" };
 }
 
+/** What a virtio card needs, as far as the kernel does not have it built in. */
+const VIRTIO_MODULES = /^(virtio(_ring|_pci\w*|_net)?|(net_)?failover|dimlib)\.ko(\.xz)?$/;
+
+/** Copies those modules to a folder, unpacked, and returns their names. */
+async function virtioModules(root: string, cwd: string): Promise<string[]> {
+  const names = [];
+  for (const file of (await run("find", [root, "-name", "*.ko*"])).split("\n")) {
+    const name = path.basename(file);
+    if (!VIRTIO_MODULES.test(name)) continue;
+    fs.copyFileSync(file, path.join(cwd, name));
+    if (name.endsWith(".xz")) await run("xz", ["-d", name], { cwd });
+    names.push(path.basename(name, ".xz"));
+  }
+  return names;
+}
+
 export async function linux(): Promise<Contender> {
   if (toolPrefix() || !which("apt-get"))
     throw new UserError("the Linux contender needs Debian on x86-64: add --no-linux");
@@ -85,19 +119,28 @@ export async function linux(): Promise<Contender> {
       await run("make", ["-C", headers, "-f", makefile, `M=${cwd}`, "modules"]);
       await run("strip", ["-g", "ce.ko"], { cwd });
       const flags = ["-O2", "-static", "-s", "-Wall", "-Wextra", "-Werror"];
-      await run("gcc", [...flags, "init.c", "-o", "init"], { cwd });
-      await run("cpio", ["-o", "-H", "newc", "-O", "initrd"], { cwd, input: "init\nce.ko\n" });
-      fs.copyFileSync(path.join(cwd, "initrd"), path.join(entry, "initrd"));
+      const defines = [`-DUDP_PORT=${UDP_PORT}`, `-DMACHINE_IP="${MACHINE_IP}"`];
+      const pack = async (source: string, modules: string[], initrd: string): Promise<void> => {
+        await run("gcc", [...flags, ...defines, source, "-o", "init"], { cwd });
+        const input = `${["init", ...modules].join("\n")}\n`;
+        await run("cpio", ["-o", "-H", "newc", "-O", path.join(entry, initrd)], { cwd, input });
+      };
+      await pack("init.c", ["ce.ko"], "initrd");
+      await pack("echo.c", await virtioModules(root, cwd), "echo-initrd");
       fs.copyFileSync(image, path.join(entry, name));
     },
   );
   // Mitigations are off, since our kernel has none; real-time processes may have the whole CPU.
   const commandLine =
     "console=ttyS0 loglevel=0 panic=-1 mitigations=off sysctl.kernel.sched_rt_runtime_us=-1";
-  return {
-    name: "linux",
-    kernel: path.join(folder, fs.readdirSync(folder).find((name) => /^vmlinuz/.test(name)) ?? ""),
-    initrd: path.join(folder, "initrd"),
+  const kernel = path.join(
+    folder,
+    fs.readdirSync(folder).find((name) => /^vmlinuz/.test(name)) ?? "",
+  );
+  const image = (initrd: string): Image => ({
+    kernel,
+    initrd: path.join(folder, initrd),
     commandLine,
-  };
+  });
+  return { name: "linux", ...image("initrd"), echo: image("echo-initrd") };
 }

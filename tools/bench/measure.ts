@@ -5,9 +5,9 @@ import { acceleratorArguments } from "../harness/accelerator.js";
 import { type BootOptions, cardArguments } from "../harness/boot.js";
 import { Machine } from "../harness/machine.js";
 import { ceQemu } from "../qemu/build.js";
-import { plainLink } from "../support/paths.js";
 import { note } from "../support/progress.js";
-import type { Contender, ContenderName } from "./contenders.js";
+import { type Contender, type ContenderName, imageArguments } from "./contenders.js";
+import { countEchoes } from "./echo.js";
 import { WORKLOADS, WORKLOAD_SIZE } from "./workloads.js";
 
 export interface Figure {
@@ -43,21 +43,10 @@ class Guest {
   ) {}
 
   /** Always emulated, even where there is KVM. */
-  static async boot(
-    { kernel, initrd, commandLine }: Contender,
-    options: BootOptions,
-  ): Promise<Guest> {
+  static async boot(contender: Contender, options: BootOptions): Promise<Guest> {
     const qemu = await ceQemu();
     const args = [
-      ...[
-        "-m",
-        "512",
-        "-kernel",
-        plainLink(kernel),
-        "-append",
-        commandLine,
-        ...(initrd ? ["-initrd", plainLink(initrd)] : []),
-      ],
+      ...imageArguments(contender),
       ...acceleratorArguments({ accel: "tcg", icount: options.icount }),
       ...cardArguments(options),
     ];
@@ -134,6 +123,7 @@ export class Benchmark {
         "receive",
         "message",
         "wake",
+        "echo",
         "pair",
         "trip",
         "children",
@@ -216,7 +206,10 @@ export class Benchmark {
         }
       });
     }
-    if (name === "limit") return;
+    if (!contender.echo) return;
+
+    for (const [size, each] of await countEchoes(contender.echo, this.quick ? 50 : 1000))
+      this.record(`echo${size}`, `UDP echo, ${size} bytes`, "instructions", name, each);
 
     await this.counting(contender, undefined, async (guest) => {
       await count(guest, "pair", "pair", "signal + wait, no switch");

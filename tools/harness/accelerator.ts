@@ -35,7 +35,7 @@ export const asksForKvm = (args: string[]): boolean => namedIn(args)[0] === "kvm
 export function acceleratorArguments({ accel, icount, qemuArgs = [] }: Choice): string[] {
   const counts = icount || qemuArgs.some((word) => /^--?icount$/.test(word));
   const wanted = accel === undefined ? defaultAccel() : known(accel, "accel");
-  const counting = icount ? ["-icount", "shift=0"] : [];
+  const counting = icount ? ["-icount", "shift=0", "-rtc", "clock=vm"] : [];
   if (namedIn(qemuArgs).length > 0) return counting;
   if (counts && accel === "kvm")
     throw new UserError("only the emulator counts instructions: leave out --icount or --accel kvm");

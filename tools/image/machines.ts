@@ -57,7 +57,10 @@ export function libvirtDomain(
 `.text;
 }
 
-/** OVF 1.0. The schema wants each item's elements in alphabetical order. */
+/**
+ * OVF 1.0. The schema wants each item's elements in alphabetical order. VMware's soft ways to stop
+ * and restart a machine need its Tools in the guest, so its buttons are given the hard ones.
+ */
 function ovf({ name, address, ipMode }: LabMachine, capacity: number, fileSize: number): string {
   // VirtualBox takes a network's name for the way to attach the card, if it is one of its own.
   const network = ipMode ? "Bridged" : "Internal";
@@ -133,6 +136,8 @@ function ovf({ name, address, ipMode }: LabMachine, capacity: number, fileSize: 
         <rasd:ResourceSubType>E1000</rasd:ResourceSubType>
         <rasd:ResourceType>10</rasd:ResourceType>
       </Item>
+      <vmw:Config ovf:required="false" vmw:key="powerOpInfo.powerOffType" vmw:value="hard"/>
+      <vmw:Config ovf:required="false" vmw:key="powerOpInfo.resetType" vmw:value="hard"/>
     </VirtualHardwareSection>
   </VirtualSystem>
 </Envelope>

@@ -8,14 +8,17 @@ import { KEYBOARD_IRQ, keyboardHasByte, readKey, startKeyboard } from "./keyboar
 import {
   Semaphore,
   activateInterruptProcess,
+  log,
   semInit,
   semSignal,
   semWait,
+  sleep,
   waitForInterrupt,
 } from "../kit/services";
 
 const INTERRUPT_ON_DATA: u8 = 1;
 const CAPACITY: u32 = 256;
+const BURST: u32 = 1024;
 
 const typed = changetype<Table<u8>>(memory.data(CAPACITY));
 let added: u32 = 0;
@@ -31,19 +34,28 @@ export function initInput(): void {
     activateInterruptProcess(serialProcess, UART_IRQ);
   }
   if (startKeyboard()) activateInterruptProcess(keyboardProcess, KEYBOARD_IRQ);
+  else log("no PS/2 keyboard, and a USB one cannot be read: type on the serial port");
+}
+
+function serialHasByte(): bool {
+  return (inb(<u16>Uart.LineStatus) & LineStatus.DataReady) != 0;
 }
 
 function serialProcess(): void {
-  while (true) {
-    while (inb(<u16>Uart.LineStatus) & LineStatus.DataReady)
-      add(decodeTerminal(inb(<u16>Uart.Data)));
-    waitForInterrupt();
-  }
+  serve(serialHasByte, (): u8 => decodeTerminal(inb(<u16>Uart.Data)));
 }
 
 function keyboardProcess(): void {
+  serve(keyboardHasByte, readKey);
+}
+
+function serve(hasByte: () => bool, read: () => u8): void {
   while (true) {
-    while (keyboardHasByte()) add(readKey());
+    for (let inARow: u32 = 1; hasByte(); inARow++) {
+      add(read());
+      // A device that never runs dry must leave the others some time.
+      if (inARow % BURST == 0) sleep(1);
+    }
     waitForInterrupt();
   }
 }

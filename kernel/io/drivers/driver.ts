@@ -3,6 +3,15 @@
 import { PciFunction } from "../kit/pci";
 import { Frame, Mac } from "./frame";
 
+/** Why a card has interrupted. */
+export enum News {
+  /** It has not: the line may be shared. */
+  None,
+  Frames,
+  /** Its link has gone down or come up, and there may be frames too. */
+  Link,
+}
+
 @unmanaged
 export class Driver {
   /** For the log. */
@@ -12,26 +21,31 @@ export class Driver {
   identify: (card: PciFunction) => Mac;
   /** Resets the card last identified, gives it its buffers and lets it interrupt. */
   start: (card: PciFunction) => void;
+  /** The longest packet that the network carries, if the card knows; else 0. */
+  mtu: u32;
 
   // One process at a time sends.
 
-  /** A buffer of FRAME_SIZE bytes for the next frame. Waits while the card has them all. */
-  emptyFrame: () => Frame;
+  /** A buffer of FRAME_SIZE bytes for the next frame. Null if the card keeps them all for `ms`. */
+  emptyFrame: (ms: u32) => Frame | null;
   /** Hands the card that frame, now filled. */
   transmit: (size: u32) => void;
 
-  // One process at a time receives. ce leaves both null: it is the exam's card, whose driver has
+  // One process at a time receives. ce leaves these null: it is the exam's card, whose driver has
   // an interrupt process and a `receive` of its own.
 
   /** Lowers the card's line, and takes back the buffers of the frames that it has sent. */
-  answerInterrupt: (() => void) | null;
+  answerInterrupt: (() => News) | null;
   /** Shows `consume` the oldest frame, and gives its buffer back. False if none has arrived. */
   takeArrival: ((consume: (frame: Frame, size: u32) => void) => bool) | null;
+  /** Lets in frames for any MAC. Null too for a card that does so anyway. */
+  bePromiscuous: (() => void) | null;
+  linkIsUp: (() => bool) | null;
 
   // These two run with interrupts off, so they may not use kit/services.ts.
 
-  /** Returns once the card has sent all that it was given. */
-  flush: () => void;
+  /** Whether the card has yet to send some frame that it was given. */
+  isSending: () => bool;
   /** Logs the positions of its rings. `queued` messages wait in the kernel's inbox. */
   describe: (queued: u32) => void;
 

@@ -9,6 +9,10 @@ export const BROADCAST_MAC: Mac = 0xffffffffffff;
 /** Room for the longest frame that we send, in a multiple of 16 bytes. */
 export const FRAME_SIZE: u32 = MESSAGE_SIZE + 16;
 
+const VLAN_TYPE: u16 = 0x8100;
+const VLAN_ID: u16 = 0x0fff;
+const VLAN_TAG_SIZE: u32 = 4;
+
 export function macOf(address: u32): Mac {
   return address == BROADCAST ? BROADCAST_MAC : ((<u64>MAC_PREFIX) << 32) | address;
 }
@@ -43,6 +47,14 @@ export class Frame {
 
   get message(): Message {
     return changetype<Message>(this.body);
+  }
+
+  /** The same frame without its 802.1Q tag, if that names no VLAN and so is only a priority. */
+  untagged(): Frame {
+    const start = changetype<usize>(this);
+    if (this.type != VLAN_TYPE || bswap(load<u16>(this.body)) & VLAN_ID) return this;
+    memory.copy(start + VLAN_TAG_SIZE, start, 12);
+    return changetype<Frame>(start + VLAN_TAG_SIZE);
   }
 
   writeHeader(to: Mac, from: Mac, type: u16): void {

@@ -2,6 +2,7 @@
 // buses and assigned addresses and interrupt lines.
 import { disableInterrupts, enableInterrupts, inl, outl } from "../../abi/cpu";
 import { makeLevelTriggered, mapRegisters } from "../../abi/system";
+import { Table } from "../../abi/table";
 
 const ADDRESS_PORT: u16 = 0xcf8;
 const DATA_PORT: u16 = 0xcfc;
@@ -82,12 +83,22 @@ function changeCommand(target: PciFunction, set: u32, clear: u32): void {
   outl(DATA_PORT, (command | set) & ~clear);
 }
 
+const BUS_COUNT: u32 = 256;
+const visited = changetype<Table<bool>>(memory.data(BUS_COUNT));
+
 /**
- * Visits every function on this bus and behind its bridges. Each is told not to interrupt: one
- * with no driver could hold a shared line high forever. Returns whether any visit said true, in
- * which case the bridges on the way are opened.
+ * Visits every function. Each is told not to interrupt: one with no driver could hold a shared line
+ * high forever. The bridges on the way to one whose visit says true are opened.
  */
-export function scan(visit: (candidate: PciFunction) => bool, bus: u32 = 0): bool {
+export function scan(visit: (candidate: PciFunction) => bool): void {
+  memory.fill(changetype<usize>(visited), 0, BUS_COUNT);
+  // No bridge leads to the first bus of a second host bridge, so every number is tried.
+  for (let bus: u32 = 0; bus < BUS_COUNT; bus++) scanBus(visit, bus);
+}
+
+function scanBus(visit: (candidate: PciFunction) => bool, bus: u32): bool {
+  if (visited[bus]) return false;
+  visited[bus] = true;
   let wanted = false;
   for (let number: u32 = 0; number < 256; number++) {
     const candidate = changetype<PciFunction>(<usize>(ENABLE | (bus << 16) | (number << 8)));
@@ -100,7 +111,7 @@ export function scan(visit: (candidate: PciFunction) => bool, bus: u32 = 0): boo
     if (visit(candidate)) wanted = true;
     if ((header & 0x7f) != BRIDGE_HEADER) continue;
     const secondary = (readConfig(candidate, Config.BridgeBuses) >> 8) & 0xff;
-    if (secondary <= bus || !scan(visit, secondary)) continue;
+    if (secondary <= bus || !scanBus(visit, secondary)) continue;
     changeCommand(candidate, Command.IoSpace | Command.MemorySpace | Command.BusMaster, 0);
     wanted = true;
   }

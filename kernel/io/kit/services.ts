@@ -10,6 +10,8 @@ export type Caller = u32;
 /** A reading of the clock, in nanoseconds since boot. */
 export type Time = u64;
 export const NEVER: Time = u64.MAX_VALUE;
+/** As a number of milliseconds to wait. */
+export const FOR_EVER: u32 = u32.MAX_VALUE;
 
 /** A new semaphore (the course's `sem_ini`). The name shows when a process is stuck on it. */
 export function semInit(value: u32, name: string = "unnamed"): Semaphore {
@@ -36,9 +38,23 @@ export function semWaitUntil(semaphore: Semaphore, deadline: Time): bool {
   return taken;
 }
 
+/** The same with a limit in milliseconds. It reads the clock only if it has to wait. */
+export function semWaitWithin(semaphore: Semaphore, ms: u32): bool {
+  if (ms == FOR_EVER) return semWaitUntil(semaphore, NEVER);
+  return semTryWait(semaphore) || semWaitUntil(semaphore, deadlineAfter(ms));
+}
+
 export function now(): Time {
   disableInterrupts();
   const time = system.nanoseconds();
+  enableInterrupts();
+  return time;
+}
+
+/** A clock that goes on while the machine is paused, as the world does. It is slow to read. */
+export function timeWithPauses(): Time {
+  disableInterrupts();
+  const time = system.timeWithPauses();
   enableInterrupts();
   return time;
 }
@@ -75,6 +91,14 @@ export function sleep(ms: u32): void {
   disableInterrupts();
   system.sleep(ms);
   enableInterrupts();
+}
+
+/** Gives the running process another priority, and returns the one that it had. */
+export function setPriority(priority: i32): i32 {
+  disableInterrupts();
+  const before = system.setPriority(priority);
+  enableInterrupts();
+  return before;
 }
 
 /** Starts a process of the kernel's. It outranks every user process, and must never return. */
@@ -129,7 +153,15 @@ export function isAlive(caller: Caller): bool {
   return alive;
 }
 
+function serialIsBusy(): bool {
+  disableInterrupts();
+  const busy = system.serialIsBusy();
+  enableInterrupts();
+  return busy;
+}
+
 export function writeConsole(byte: u8): void {
+  while (serialIsBusy()); // here, where interrupts are on
   disableInterrupts();
   system.writeConsole(byte);
   enableInterrupts();

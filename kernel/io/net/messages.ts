@@ -6,32 +6,24 @@ import {
   HEADER_SIZE,
   MAX_PAYLOAD,
 } from "../../abi/network";
-import { Frame, macOf } from "../drivers/frame";
-import { activateInterruptProcess, waitForInterrupt } from "../kit/services";
+import { Frame, Mac, macOf } from "../drivers/frame";
 import { UserBuffer } from "../kit/user_buffer";
-import { enqueue, isFull, lockInbox, openInbox, unlockInbox } from "./inbox";
+import { lookForFrames, mode, serveCard, takeFrame } from "./card";
+import { enqueue, hasRoom, openInbox } from "./inbox";
 import { driver, finishFrame, ownAddress, startFrame } from "./link";
 
+/** A full inbox leaves frames in the card's ring, and they will not interrupt again. */
+let heldUp = false;
+
 /** Starts to fill the inbox from a card that is not ce. */
-export function startMessages(irq: u32): void {
-  // Frames left in the ring by a full inbox will not interrupt again.
-  openInbox(sortArrivals);
-  activateInterruptProcess(interruptProcess, irq);
-}
-
-function interruptProcess(): void {
-  while (true) {
-    waitForInterrupt();
-    driver!.answerInterrupt!();
-    lockInbox();
-    sortArrivals();
-    unlockInbox();
-  }
-}
-
-/** Empties the card's ring, unless the inbox fills first. */
-function sortArrivals(): void {
-  while (!isFull() && driver!.takeArrival!(acceptMessage));
+export function startMessages(mac: Mac, irq: u32): void {
+  if (mac != macOf(ownAddress) && driver!.bePromiscuous) driver!.bePromiscuous!();
+  openInbox((): void => {
+    if (heldUp && hasRoom()) lookForFrames();
+  });
+  mode.step = (): bool => !(heldUp = !hasRoom()) && takeFrame();
+  mode.onFrame = acceptMessage;
+  serveCard(irq);
 }
 
 export function sendMessage(dst: u32, payload: UserBuffer, len: u32): void {
@@ -51,5 +43,5 @@ function acceptMessage(frame: Frame, size: u32): void {
     ETHERNET_HEADER_SIZE + HEADER_SIZE + message.len <= size &&
     (message.dst == ownAddress || message.dst == BROADCAST)
   )
-    enqueue(message.src, message.payload, message.len);
+    enqueue(message.src, 0, message.payload, message.len);
 }

@@ -27,7 +27,7 @@ export function initNetwork(): void {
   if (ipMode) return ip.start(card.mac, irq);
   if (ip.isWanted()) log("ignoring ip=, since the ce card carries only its own messages");
   setAddress(!isCe && configuredAddress() >= 0 ? <u32>configuredAddress() : <u32>card.mac);
-  if (!isCe) startMessages(irq);
+  if (!isCe) startMessages(card.mac, irq);
   const template = "%s card on interrupt line %d, address %d (%x)";
   logEvent(
     LogEvent.CardReady,
@@ -75,8 +75,8 @@ export function send(dst: u32, msg: usize, len: u64): bool {
 
 // `system` calls these with interrupts off.
 
-export function flush(): void {
-  if (driver) driver!.flush();
+export function isSending(): bool {
+  return driver != null && driver!.isSending();
 }
 
 export function describe(): void {

@@ -5,7 +5,7 @@ import { timerPort } from "./acpi";
 import { PIT_HZ, readCounter, startCounter } from "./pit";
 
 export const MILLISECOND: u64 = 1_000_000;
-const SECOND: u64 = 1000 * MILLISECOND;
+export const SECOND: u64 = 1000 * MILLISECOND;
 const ACPI_HZ: u64 = 3579545;
 
 let lastReading: u32 = 0;
@@ -34,4 +34,26 @@ export function nanoseconds(): u64 {
 /** The clock's reading once `ms` have surely passed. For 0, a time that has come already. */
 export function deadlineAfter(ms: u32): u64 {
   return ms == 0 ? 0 : nanoseconds() + ms * MILLISECOND + 1000;
+}
+
+/** A poll takes about a microsecond, so these end a wait on a machine whose clock stands still. */
+const MAX_POLLS: u32 = 10_000_000;
+
+/** The limit of a wait that polls a device. */
+@unmanaged
+export class Patience {
+  private since: u64;
+  private polls: u32;
+
+  /** Starts a new wait. */
+  renew(): void {
+    this.polls = 0;
+  }
+
+  /** Call it at each poll. False once the wait has lasted for `limit` nanoseconds. */
+  lasts(limit: u64): bool {
+    if (this.polls == 0) this.since = nanoseconds();
+    if (this.polls < MAX_POLLS) this.polls++;
+    return this.polls < MAX_POLLS && nanoseconds() - this.since < limit;
+  }
 }

@@ -5,8 +5,8 @@ import { EVENT_END, EVENT_START, LOG_PORT, LogEvent } from "../../abi/host";
 import { IO_MEMORY, IO_MEMORY_SIZE, PAGE_SIZE, SYSTEM_MEMORY_SIZE } from "../../abi/layout";
 import { VirtualAddress, peek16, peek32, systemMemory } from "./machine";
 import { harnessed } from "./options";
-import { writeScreen } from "./screen";
-import { writeSerial } from "./serial";
+import { refreshScreen, writeScreen } from "./screen";
+import { takeLostBytes, writeSerial } from "./serial";
 
 const NEWLINE: u8 = 10;
 const RETURN: u8 = 13;
@@ -158,4 +158,14 @@ export function logForIo(event: LogEvent, template: usize, a: i64, b: i64, c: i6
   announce(event);
   format(IO_MEMORY, template, a, b, c, d);
   endLine();
+}
+
+/** Runs at every tick. */
+export function tendConsole(): void {
+  const lost = takeLostBytes();
+  if (lost > 0) {
+    endLine();
+    log("nobody read the serial port for a while, and it missed %d bytes", lost);
+  }
+  refreshScreen();
 }

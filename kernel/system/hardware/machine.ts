@@ -2,16 +2,23 @@
 
 export type VirtualAddress = u64;
 export type PhysicalAddress = u64;
+/** Makes a device's memory reachable, and says where. */
+export type Mapper = (start: PhysicalAddress, size: u64) => VirtualAddress;
 
 export declare function peek8(address: VirtualAddress): u8;
 export declare function peek16(address: VirtualAddress): u16;
 export declare function peek32(address: VirtualAddress): u32;
 export declare function peek64(address: VirtualAddress): u64;
 export declare function poke16(address: VirtualAddress, value: u16): void;
+export declare function poke32(address: VirtualAddress, value: u32): void;
 export declare function poke64(address: VirtualAddress, value: u64): void;
 export declare function copy(to: VirtualAddress, from: VirtualAddress, size: u64): void;
 export declare function fill(to: VirtualAddress, byte: u8, size: u64): void;
 
+/** What CPUID's leaf 1 gives in EDX. */
+export declare function cpuFeatures(): u32;
+export declare function readMsr(register: u32): u64;
+export declare function writeMsr(register: u32, value: u64): void;
 /** Loads CR3, which also empties the TLB. */
 export declare function loadPageTables(root: PhysicalAddress): void;
 /** Sleeps with interrupts on until one has been handled. */

@@ -20,6 +20,13 @@ enum Command {
   Repeatedly = 2 << 1,
 }
 
+/** Whether an interrupt of the chip's has ever reached the CPU. */
+export let timerWorks = false;
+
+export function noteTimerInterrupt(): void {
+  timerWorks = true;
+}
+
 function load(port: u16, mode: Command, count: u16): void {
   outb(COMMAND_PORT, <u8>(mode | Command.LoadBothBytes));
   outb(port, <u8>count);

@@ -1,7 +1,8 @@
 // Text on the screen: VGA text mode under BIOS, or glyphs drawn in a framebuffer under UEFI.
 import { outb } from "../../abi/cpu";
 import { Table } from "../../abi/table";
-import { PhysicalAddress, VirtualAddress, fill, poke16 } from "./machine";
+import { nanoseconds } from "./clock";
+import { Mapper, PhysicalAddress, VirtualAddress, fill, poke16, poke64 } from "./machine";
 
 const VGA_TEXT: PhysicalAddress = 0xb8000;
 const VGA_GREY_ON_BLACK: u16 = 0x0700;
@@ -36,8 +37,16 @@ const GLYPH_HEIGHT: u32 = 16;
 export const FONT_SIZE: u32 = 256 * GLYPH_HEIGHT;
 export const font = changetype<Table<u8>>(memory.data(FONT_SIZE));
 
-/** What each cell shows, in Latin-1. Video memory is slow, so only changes reach it. */
+/** What each cell should show, in Latin-1, and what it does. Only changes reach video memory. */
 const cells = changetype<Table<u8>>(memory.data(MAX_COLUMNS * MAX_ROWS));
+const shown = changetype<Table<u8>>(memory.data(MAX_COLUMNS * MAX_ROWS));
+/** Whether the two may differ. Glyphs are slow to draw, so they wait for `paintScreen`. */
+let stale = false;
+const REST_FACTOR: u64 = 3;
+let restUntil: u64 = 0;
+/** For each row of a glyph, its 8 pixels as they are in the framebuffer. */
+const PIXEL_ROW_SIZE: u32 = 32;
+const pixelRows = memory.data(256 * PIXEL_ROW_SIZE, 8);
 let video: VirtualAddress = 0;
 let columns: u32 = 80;
 let rows: u32 = 25;
@@ -46,8 +55,7 @@ let column: u32 = 0;
 /** The UTF-8 lead byte of a Latin-1 letter whose second byte is still to come, or 0. */
 let lead: u8 = 0;
 
-/** `map` makes video memory reachable, and says where. */
-export function initScreen(map: (start: PhysicalAddress, size: u64) => VirtualAddress): void {
+export function initScreen(map: Mapper): void {
   if (framebuffer.address == 0) {
     video = map(VGA_TEXT, columns * rows * 2);
     outb(VGA_INDEX, VGA_CURSOR_SHAPE);
@@ -58,8 +66,20 @@ export function initScreen(map: (start: PhysicalAddress, size: u64) => VirtualAd
     columns = min(framebuffer.width / GLYPH_WIDTH, MAX_COLUMNS);
     rows = min(framebuffer.height / GLYPH_HEIGHT, MAX_ROWS);
     fill(video, 0, framebuffer.pitch * framebuffer.height);
+    preparePixelRows(framebuffer.bytesPerPixel);
   }
   memory.fill(changetype<usize>(cells), <u8>Character.Space, columns * rows);
+  memory.fill(changetype<usize>(shown), <u8>Character.Space, columns * rows);
+}
+
+/** All ones is white whatever the order of the colours. */
+function preparePixelRows(pixelSize: u32): void {
+  for (let bits: u32 = 0; bits < 256; bits++) {
+    for (let byte: u32 = 0; byte < GLYPH_WIDTH * pixelSize; byte++) {
+      const lit = bits & (0x80 >> (byte / pixelSize));
+      store<u8>(pixelRows + bits * PIXEL_ROW_SIZE + byte, lit ? 0xff : 0);
+    }
+  }
 }
 
 /** Takes UTF-8, a byte at a time. */
@@ -78,38 +98,58 @@ export function writeScreen(byte: u8): void {
 
 function put(character: u8): void {
   if (column == columns) newLine();
-  show(row * columns + column++, character);
+  const cell = row * columns + column++;
+  cells[cell] = character;
+  changed(cell, cell + 1);
 }
 
 function newLine(): void {
   column = 0;
   if (++row < rows) return;
   row--;
-  for (let cell: u32 = 0; cell < rows * columns; cell++) {
-    show(cell, cell < row * columns ? cells[cell + columns] : <u8>Character.Space);
-  }
+  const start = changetype<usize>(cells);
+  memory.copy(start, start + columns, row * columns);
+  memory.fill(start + row * columns, <u8>Character.Space, columns);
+  changed(0, rows * columns);
 }
 
-function show(cell: u32, character: u8): void {
-  if (cells[cell] == character) return;
-  cells[cell] = character;
-  draw(cell, character);
+function changed(first: u32, end: u32): void {
+  if (framebuffer.address == 0) paint(first, end);
+  else stale = true;
+}
+
+/** Draws what was written since the last time: once, however far the text has scrolled. */
+export function paintScreen(): void {
+  if (!stale) return;
+  const start = nanoseconds();
+  paint(0, rows * columns);
+  stale = false;
+  const end = nanoseconds();
+  restUntil = end + REST_FACTOR * (end - start);
+}
+
+/** The same, unless drawing has had its share of the time just now. */
+export function refreshScreen(): void {
+  if (stale && nanoseconds() >= restUntil) paintScreen();
+}
+
+function paint(first: u32, end: u32): void {
+  for (let cell = first; cell < end; cell++) {
+    if (shown[cell] == cells[cell]) continue;
+    shown[cell] = cells[cell];
+    draw(cell, cells[cell]);
+  }
 }
 
 function draw(cell: u32, character: u8): void {
   if (framebuffer.address == 0)
     return poke16(video + cell * 2, VGA_GREY_ON_BLACK | toVga(character));
-  const pixelSize = framebuffer.bytesPerPixel;
-  let line =
-    video +
-    (cell / columns) * GLYPH_HEIGHT * framebuffer.pitch +
-    (cell % columns) * GLYPH_WIDTH * pixelSize;
-  for (let y: u32 = 0; y < GLYPH_HEIGHT; y++, line += framebuffer.pitch) {
-    const bits = font[<u32>character * GLYPH_HEIGHT + y];
-    for (let x: u32 = 0; x < GLYPH_WIDTH; x++) {
-      // All ones is white whatever the order of the colours.
-      fill(line + x * pixelSize, bits & (0x80 >> (<u8>x)) ? 0xff : 0, pixelSize);
-    }
+  const pitch = framebuffer.pitch;
+  const width = GLYPH_WIDTH * framebuffer.bytesPerPixel;
+  let line = video + (cell / columns) * GLYPH_HEIGHT * pitch + (cell % columns) * width;
+  for (let y: u32 = 0; y < GLYPH_HEIGHT; y++, line += pitch) {
+    const pixels = pixelRows + <u32>font[<u32>character * GLYPH_HEIGHT + y] * PIXEL_ROW_SIZE;
+    for (let byte: u32 = 0; byte < width; byte += 8) poke64(line + byte, load<u64>(pixels + byte));
   }
 }
 

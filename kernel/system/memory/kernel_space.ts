@@ -61,7 +61,7 @@ export function mapKernel(): void {
   usePageTables();
 }
 
-export function mapScreen(start: PhysicalAddress, size: u64): VirtualAddress {
+export function mapDevice(start: PhysicalAddress, size: u64): VirtualAddress {
   mapAt(DIRECT_MAP, pageFloor(start), pageCeiling(start + size), DEVICE);
   return DIRECT_MAP + start;
 }

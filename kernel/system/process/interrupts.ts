@@ -49,7 +49,7 @@ function isWaiting(handler: Handler): bool {
 }
 
 export function isServing(process: Process): bool {
-  return handlerOf(process.id).serving;
+  return handlers[process.id - FIRST_KERNEL_PROCESS].serving;
 }
 
 export function interruptCount(irq: u32): u32 {

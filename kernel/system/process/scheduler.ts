@@ -46,3 +46,11 @@ export function preemptIfOutranked(): void {
   addReadyFirst(current);
   switchTo(next);
 }
+
+/** Gives the running process another priority, and returns the one that it had. */
+export function setPriority(priority: i32): i32 {
+  const before = current.priority;
+  current.priority = priority;
+  if (priority < before) preemptIfOutranked();
+  return before;
+}

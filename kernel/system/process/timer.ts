@@ -7,20 +7,22 @@ import { TICKS_PER_SECOND } from "../../abi/limits";
 import { Table } from "../../abi/table";
 import {
   MILLISECOND,
+  Patience,
   deadlineAfter,
   longestSilence,
   nanoseconds,
-  startClock,
 } from "../hardware/clock";
 import { admitInterrupts, awaitInterrupt } from "../hardware/machine";
 import { spinWanted } from "../hardware/options";
-import { interruptIn } from "../hardware/pit";
+import { interruptIn, noteTimerInterrupt, timerWorks } from "../hardware/pit";
 import { trace } from "../hardware/trace";
 import { Process, Wait } from "./process";
 import { Queue } from "./queue";
 import { block, current, makeReady } from "./scheduler";
 
 const TICK: u64 = (1000 * MILLISECOND) / TICKS_PER_SECOND;
+/** Long, since a busy host may keep its emulator waiting. */
+const FIRST_INTERRUPT_LIMIT: u64 = 3000 * MILLISECOND;
 
 /** A sleeper waits at its wake-up tick modulo the wheel's size, so `delay` never searches. */
 const WHEEL_SIZE: u32 = 256;
@@ -31,9 +33,12 @@ let nextTick: u64 = TICK;
 /** The processes that have an alarm, the soonest first, linked through `nextAlarm`. */
 let firstAlarm: Process | null = null;
 
-export function startTimer(): void {
-  startClock();
-  askForInterrupt();
+/** False if the timer's first interrupt does not come. */
+export function startTimer(): bool {
+  interruptIn(0);
+  const patience = changetype<Patience>(memory.data(offsetof<Patience>(), 8));
+  while (!timerWorks && patience.lasts(FIRST_INTERRUPT_LIMIT)) admitInterrupts();
+  return timerWorks;
 }
 
 /**
@@ -108,6 +113,7 @@ function removeAlarm(process: Process): void {
 
 /** Makes ready those whose time has come. Returns whether the clock has ticked. */
 export function onTimer(): bool {
+  noteTimerInterrupt();
   const time = nanoseconds();
   while (firstAlarm && firstAlarm!.alarm <= time) ring(firstAlarm!);
   const ticks = time >= nextTick;

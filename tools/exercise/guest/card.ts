@@ -12,10 +12,10 @@ driver.start = (card: PciFunction): void => {
   beginTrace();
   initDriver(card);
 };
-driver.emptyFrame = (): Frame => {
+driver.emptyFrame = (_ms: u32): Frame | null => {
   finishFrame(0); // or the next sender would wait for this one
   refuse();
-  return changetype<Frame>(0);
+  return null;
 };
 driver.transmit = (_size: u32): void => {};
 

@@ -8,13 +8,13 @@ import { Driver, register } from "../driver";
 import { Mac, macOf } from "../frame";
 import * as ce from "./ce";
 import { Bar0, Bar1, bar0, bar1, locate } from "./registers";
-import { flush } from "./transmit";
+import { isSending } from "./transmit";
 
 export const driver = register(memory.data(offsetof<Driver>(), 4));
 driver.name = "ce";
 driver.recognises = (card: PciFunction): bool => card.vendorId == 0xedce && card.deviceId == 0x1234;
 driver.identify = identify;
-driver.flush = flush;
+driver.isSending = isSending;
 driver.describe = describe;
 
 function identify(card: PciFunction): Mac {

@@ -11,6 +11,7 @@ import {
   semInit,
   semSignal,
   semWait,
+  semWaitWithin,
   waitForInterrupt,
 } from "../../kit/services";
 import { txFrame } from "../buffers";
@@ -25,6 +26,8 @@ let tail: u32 = 0;
 /** A sender signals `full`, and waits until the interrupt process signals `room`. */
 let full: Semaphore = 0;
 let room: Semaphore = 0;
+/** True between the two, even if that sender has given up. */
+let awaitingRoom = false;
 
 export function startTransmit(card: PciFunction): void {
   full = semInit(0, "transmit ring full");
@@ -54,12 +57,13 @@ function transmitProcess(): void {
   }
 }
 
-export function emptyFrame(): Frame {
-  if (isFull()) {
+export function emptyFrame(ms: u32): Frame | null {
+  if (!awaitingRoom && isFull()) {
+    awaitingRoom = true;
     semSignal(full);
-    semWait(room);
   }
-  return txFrame(tail);
+  if (awaitingRoom) awaitingRoom = !semWaitWithin(room, ms);
+  return awaitingRoom ? null : txFrame(tail);
 }
 
 export function transmit(_size: u32): void {
@@ -68,7 +72,6 @@ export function transmit(_size: u32): void {
   outl(bar1(Bar1.TXTAIL), tail);
 }
 
-/** Spins, since the machine is powering off and interrupts are gone for good. */
-export function flush(): void {
-  while (inl(bar1(Bar1.TXHEAD)) != inl(bar1(Bar1.TXTAIL)));
+export function isSending(): bool {
+  return inl(bar1(Bar1.TXHEAD)) != inl(bar1(Bar1.TXTAIL));
 }

@@ -54,6 +54,7 @@ const STATUS_LINK_UP: u32 = 1 << 1;
 
 export enum Cause {
   Sent = 1 << 0,
+  LinkChanged = 1 << 2,
   /** Frames were lost for want of descriptors. The card may then report nothing else. */
   Overrun = 1 << 6,
   Received = 1 << 7,
@@ -109,6 +110,7 @@ export class Descriptor {
 }
 
 let registers: usize = 0;
+let ownMac: Mac = 0;
 
 export function read(register: u32): u32 {
   return readRegister(registers + register);
@@ -129,6 +131,10 @@ export function identifyIntel(card: PciFunction, addressShift: u32, done: u32): 
     return 0;
   }
   registers = mapDevice(memoryBase(card, 0), REGISTERS_SIZE);
+  return (ownMac = readMac(addressShift, done));
+}
+
+function readMac(addressShift: u32, done: u32): Mac {
   if (read(Register.RAH) & RAH_VALID)
     return bswap(((<u64>read(Register.RAH)) << 32) | read(Register.RAL)) >> 16;
 
@@ -140,6 +146,13 @@ export function identifyIntel(card: PciFunction, addressShift: u32, done: u32): 
     mac = (mac << 16) | bswap(<u16>(read(Register.EERD) >> EERD_DATA_SHIFT));
   }
   return mac;
+}
+
+/** The first of the card's filters. RAH goes last, since it makes the pair valid (section 13.5.3). */
+export function acceptOwnMac(): void {
+  const bytes = bswap(ownMac << 16);
+  write(Register.RAL, <u32>bytes);
+  write(Register.RAH, (<u32>(bytes >> 32)) | RAH_VALID);
 }
 
 /** The firmware may have used the card to try booting from the network, so its DMA ends first. */

@@ -4,9 +4,9 @@ import { logForIo } from "../../../abi/system";
 import { Table } from "../../../abi/table";
 import { physicalAddress } from "../../kit/dma";
 import { PciFunction } from "../../kit/pci";
-import { Semaphore, delay, log, semInit, semSignal, semWait } from "../../kit/services";
+import { Semaphore, delay, semInit, semSignal, semWaitWithin } from "../../kit/services";
 import { RX_BUFFERS, TX_BUFFERS, rxBuffer, txFrame } from "../buffers";
-import { Driver } from "../driver";
+import { Driver, News } from "../driver";
 import { Frame } from "../frame";
 import {
   Cause,
@@ -17,6 +17,7 @@ import {
   Register,
   Status,
   Tctl,
+  acceptOwnMac,
   linkIsUp,
   read,
   write,
@@ -41,7 +42,9 @@ export function useRings(driver: Driver): void {
   driver.transmit = transmit;
   driver.answerInterrupt = answerInterrupt;
   driver.takeArrival = takeArrival;
-  driver.flush = flush;
+  driver.bePromiscuous = bePromiscuous;
+  driver.linkIsUp = linkIsUp;
+  driver.isSending = isSending;
   driver.describe = describe;
 }
 
@@ -51,10 +54,9 @@ export function startRings(card: PciFunction, frameGaps: u32, collisionDistance:
   card.enableBusMastering();
   initTransmit(frameGaps, collisionDistance);
   initReceive();
-  write(Register.IMS, Cause.Received | Cause.Overrun | Cause.Sent);
+  write(Register.IMS, Cause.Received | Cause.Overrun | Cause.Sent | Cause.LinkChanged);
 
   for (let ticks: u32 = 0; ticks < LINK_WAIT_TICKS && !linkIsUp(); ticks++) delay(1);
-  if (!linkIsUp()) log("the network card's link is down; is the cable connected?");
 }
 
 function initTransmit(frameGaps: u32, collisionDistance: u32): void {
@@ -81,22 +83,28 @@ function initReceive(): void {
   write(Register.RDLEN, RX_BUFFERS * offsetof<Descriptor>());
   write(Register.RDH, 0);
   write(Register.RDT, RX_BUFFERS - 1);
-  // As on the ce card, the message's header says who it is for: the MAC may not be ours.
-  const everything = Rctl.AllUnicast | Rctl.AllMulticast | Rctl.Broadcast;
+  acceptOwnMac();
   write(
     Register.RCTL,
-    Rctl.Enable | everything | Rctl.LongPackets | Rctl.Buffers8K | Rctl.StripCrc,
+    Rctl.Enable | Rctl.Broadcast | Rctl.LongPackets | Rctl.Buffers8K | Rctl.StripCrc,
   );
 }
 
-function answerInterrupt(): void {
+function bePromiscuous(): void {
+  write(Register.RCTL, read(Register.RCTL) | Rctl.AllUnicast | Rctl.AllMulticast);
+}
+
+function answerInterrupt(): News {
   // A read does not always clear the causes on an 82574; writing them back does.
-  write(Register.ICR, read(Register.ICR));
+  const causes = read(Register.ICR);
+  write(Register.ICR, causes);
   while (tx[txOldest].isDone) {
     tx[txOldest].status = 0;
     txOldest = (txOldest + 1) % TX_BUFFERS;
     semSignal(room);
   }
+  if (causes & Cause.LinkChanged) return News.Link;
+  return causes & (Cause.Received | Cause.Overrun | Cause.Sent) ? News.Frames : News.None;
 }
 
 function takeArrival(consume: (frame: Frame, size: u32) => void): bool {
@@ -112,9 +120,8 @@ function takeArrival(consume: (frame: Frame, size: u32) => void): bool {
   return true;
 }
 
-function emptyFrame(): Frame {
-  semWait(room);
-  return txFrame(txTail);
+function emptyFrame(ms: u32): Frame | null {
+  return semWaitWithin(room, ms) ? txFrame(txTail) : null;
 }
 
 function transmit(size: u32): void {
@@ -125,10 +132,10 @@ function transmit(size: u32): void {
 }
 
 /** TDH would not do: it passes a descriptor once the card has fetched it, not sent it. */
-function flush(): void {
-  if (txOldest == txTail) return;
+function isSending(): bool {
+  if (txOldest == txTail) return false;
   write(Register.TDT, txTail); // a sender may have been stopped just short of this
-  while (!tx[(txTail + TX_BUFFERS - 1) % TX_BUFFERS].isDone && linkIsUp());
+  return !tx[(txTail + TX_BUFFERS - 1) % TX_BUFFERS].isDone && linkIsUp();
 }
 
 function describe(queued: u32): void {

@@ -7,13 +7,13 @@ import { readRegister16, writeRegister, writeRegister16 } from "../../kit/bus";
 import { physicalAddress } from "../../kit/dma";
 import { Common, common, doorbellAt } from "./transport";
 
-const MAX_SIZE: u32 = 32;
+const MAX_SIZE: u32 = 128;
 const DESCRIPTOR_SIZE: u32 = 16;
 /** Either ring starts with 16 bits of flags and its count. */
 const COUNT: u32 = 2;
 const ENTRIES: u32 = 4;
 const AVAILABLE: u32 = MAX_SIZE * DESCRIPTOR_SIZE;
-const USED: u32 = AVAILABLE + 128;
+const USED: u32 = AVAILABLE + 4 * MAX_SIZE;
 export const QUEUE_MEMORY: u32 = USED + ENTRIES + 8 * MAX_SIZE + 4;
 
 export const DEVICE_WRITES: u16 = 2;

@@ -54,6 +54,8 @@ const RESET_WAIT_TICKS: u32 = 40;
 export let common: usize = 0;
 /** The fields that only this type of device has. */
 export let deviceConfig: usize = 0;
+/** The features that the device has. */
+export let offered: u64 = 0;
 let interruptStatus: usize = 0;
 let notifyBase: usize = 0;
 let notifyMultiplier: u32 = 0;
@@ -101,16 +103,15 @@ export function negotiate(required: u64, optional: u64): bool {
   addStatus(Status.Acknowledge);
   addStatus(Status.Driver);
 
-  let agreed: u64 = 0;
+  offered = 0;
   for (let half: u32 = 0; half < 2; half++) {
     writeRegister(common + Common.DeviceFeatureSelect, half);
-    const wanted = <u32>((required | optional) >> (32 * half));
-    const features = readRegister(common + Common.DeviceFeature) & wanted;
+    offered |= (<u64>readRegister(common + Common.DeviceFeature)) << (32 * half);
+    const agreed = offered & (required | optional);
     writeRegister(common + Common.DriverFeatureSelect, half);
-    writeRegister(common + Common.DriverFeature, features);
-    agreed |= (<u64>features) << (32 * half);
+    writeRegister(common + Common.DriverFeature, <u32>(agreed >> (32 * half)));
   }
-  if ((agreed & required) == required) addStatus(Status.FeaturesOk);
+  if ((offered & required) == required) addStatus(Status.FeaturesOk);
   if (readRegister8(common + Common.Status) & Status.FeaturesOk) return true;
   addStatus(Status.Failed);
   return false;
@@ -121,7 +122,9 @@ export function doorbellAt(offset: u32): usize {
   return notifyBase + offset * notifyMultiplier;
 }
 
-/** Reading the status lowers the line (§4.1.4.5). */
-export function answerDevice(): void {
-  readRegister8(interruptStatus);
+export const CONFIGURATION_CHANGED: u8 = 1 << 1;
+
+/** Returns the causes of its interrupt. Reading them lowers the line (§4.1.4.5). */
+export function answerDevice(): u8 {
+  return readRegister8(interruptStatus);
 }

@@ -2,7 +2,7 @@
 import { BROADCAST_MAC, Mac, loadMac, storeMac } from "../../drivers/frame";
 import { Time, log, now } from "../../kit/services";
 import { finishFrame, ownAddress, startFrame } from "../link";
-import { MILLISECOND, SECOND, isHost, ownMac } from "./host";
+import { MILLISECOND, SECOND, isHost, nextHop, ownMac } from "./host";
 import { announceNews, awaitNews } from "./lock";
 import { knownPeer, peerOf } from "./peers";
 import { get16, get32, put16, put32 } from "./wire";
@@ -27,74 +27,103 @@ const REQUEST: u32 = 1;
 const REPLY: u32 = 2;
 
 const TRUSTED_FOR: Time = 60 * SECOND;
+const DOUBTED_AFTER: Time = SECOND;
+/** No neighbour is asked more often, however much is sent to it (RFC 1122, section 2.3.2.1). */
 const ASK_EVERY: Time = 500 * MILLISECOND;
-/** After so many requests, senders stop waiting for the answer. */
-const PATIENCE: u16 = 3;
-
-let conflictLogged = false;
-
-function sendArp(to: Mac, operation: u32, targetMac: Mac, target: u32): void {
-  const packet = startFrame(to, ownMac, ARP_TYPE).body;
-  put32(packet + Field.Kinds, KINDS);
-  put16(packet + Field.Sizes, SIZES);
-  put16(packet + Field.Operation, operation);
-  storeMac(packet + Field.SenderMac, ownMac);
-  put32(packet + Field.Sender, ownAddress);
-  storeMac(packet + Field.TargetMac, targetMac);
-  put32(packet + Field.Target, target);
-  finishFrame(Field.End);
-}
-
-/** Tells neighbours who remember another MAC for our address that it is ours now (RFC 5227). */
-export function announceAddress(): void {
-  sendArp(BROADCAST_MAC, REQUEST, 0, ownAddress);
-}
+const PATIENCE: Time = 3 * ASK_EVERY;
+/** For one that is known to be away. Only the sender who asks waits, so the others are not held up. */
+const SHORT_PATIENCE: Time = ASK_EVERY / 2;
 
 /** A MAC whose first byte is odd names a group. */
 export function isOneCard(mac: Mac): bool {
   return mac != 0 && ((mac >> 40) & 1) == 0;
 }
 
-export function onArp(packet: usize, size: u32): void {
-  if (size < <u32>Field.End || ownAddress == 0) return;
-  if (get32(packet + Field.Kinds) != KINDS || get16(packet + Field.Sizes) != SIZES) return;
-  const mac = loadMac(packet + Field.SenderMac);
-  const sender = get32(packet + Field.Sender);
-  const forUs = get32(packet + Field.Target) == ownAddress;
-  if (!isOneCard(mac) || mac == ownMac) return;
-  if (sender == ownAddress) {
-    if (!conflictLogged) log("the machine with MAC %M has our IP address too", mac);
-    conflictLogged = true;
-    return;
+@unmanaged
+export class Arp {
+  /** Null unless these bytes are a sound packet of another card's. */
+  static at(start: usize, size: u32): Arp | null {
+    const arp = changetype<Arp>(start);
+    const sound =
+      size >= <u32>Field.End &&
+      get32(start + Field.Kinds) == KINDS &&
+      get16(start + Field.Sizes) == SIZES;
+    return sound && isOneCard(arp.mac) && arp.mac != ownMac ? arp : null;
   }
 
+  get isRequest(): bool {
+    return get16(changetype<usize>(this) + Field.Operation) == REQUEST;
+  }
+
+  get mac(): Mac {
+    return loadMac(changetype<usize>(this) + Field.SenderMac);
+  }
+
+  get sender(): u32 {
+    return get32(changetype<usize>(this) + Field.Sender);
+  }
+
+  get target(): u32 {
+    return get32(changetype<usize>(this) + Field.Target);
+  }
+}
+
+/** A reply to the card that has this MAC; with none, a request to all. */
+export function sendArp(sender: u32, target: u32, targetMac: Mac = 0): void {
+  const packet = startFrame(targetMac ? targetMac : BROADCAST_MAC, ownMac, ARP_TYPE).body;
+  put32(packet + Field.Kinds, KINDS);
+  put16(packet + Field.Sizes, SIZES);
+  put16(packet + Field.Operation, targetMac ? REPLY : REQUEST);
+  storeMac(packet + Field.SenderMac, ownMac);
+  put32(packet + Field.Sender, sender);
+  storeMac(packet + Field.TargetMac, targetMac);
+  put32(packet + Field.Target, target);
+  finishFrame(Field.End);
+}
+
+export function onArp(arp: Arp): void {
+  const sender = arp.sender;
+  if (ownAddress == 0 || sender == ownAddress) return;
+  const forUs = arp.target == ownAddress;
   // Only those who speak to us get a new entry, but anybody may correct an old one.
   const peer = forUs && isHost(sender) ? peerOf(sender) : knownPeer(sender);
   if (peer) {
-    peer.mac = mac;
+    peer.mac = arp.mac;
     peer.heardAt = now();
-    peer.unanswered = 0;
+    peer.askedAt = 0;
+    peer.isAway = peer.isDoubted = false;
     announceNews();
   }
-  if (forUs && get16(packet + Field.Operation) == REQUEST) sendArp(mac, REPLY, mac, sender);
+  if (forUs && arp.isRequest) sendArp(ownAddress, sender, arp.mac);
+}
+
+/** A datagram has come from `source` by way of this MAC. If we know another, we will ask again. */
+export function noteWay(source: u32, via: Mac): void {
+  const peer = knownPeer(nextHop(source));
+  if (peer && peer.mac != via) peer.isDoubted = true;
 }
 
 /** A neighbour's MAC, or 0 if it does not answer. The caller may lose the lock for a while. */
 export function resolve(address: u32): Mac {
-  // The entry may be lost while we wait, and with it the count; the deadline holds regardless.
-  const deadline = now() + PATIENCE * ASK_EVERY;
-  while (true) {
+  const start = now();
+  let deadline = start;
+  // The entry may be lost while we wait, so it is looked up afresh each time.
+  for (let time = start; ownAddress != 0; time = now()) {
     const peer = peerOf(address);
-    const time = now();
-    if (peer.mac && time < peer.heardAt + TRUSTED_FOR) return peer.mac;
-    if (peer.unanswered == 0 || time >= peer.askedAt + ASK_EVERY) {
-      if (peer.unanswered == PATIENCE)
-        log("%I does not answer ARP: messages to it are lost", address);
-      peer.unanswered = min(peer.unanswered + 1, PATIENCE + 1);
-      peer.askedAt = time;
-      sendArp(BROADCAST_MAC, REQUEST, 0, address);
+    if (peer.mac && time < peer.heardAt + (peer.isDoubted ? DOUBTED_AFTER : TRUSTED_FOR))
+      return peer.mac;
+    const mayAsk = peer.askedAt == 0 || time >= peer.askedAt + ASK_EVERY;
+    if (deadline == start) deadline += !peer.isAway ? PATIENCE : mayAsk ? SHORT_PATIENCE : 0;
+    if (time >= deadline) {
+      if (!peer.isAway) log("%I does not answer ARP: messages to it are lost", address);
+      peer.isAway = true;
+      break;
     }
-    if (peer.unanswered > PATIENCE || time >= deadline) return 0;
-    awaitNews(peer.askedAt + ASK_EVERY);
+    if (mayAsk) {
+      peer.askedAt = time;
+      sendArp(ownAddress, address);
+    }
+    awaitNews(min(peer.askedAt + ASK_EVERY, deadline));
   }
+  return 0;
 }

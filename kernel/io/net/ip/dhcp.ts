@@ -1,122 +1,221 @@
-// A DHCP client: it borrows an address, and renews the lease for as long as it can (RFC 2131, 4.4).
-import { BROADCAST } from "../../../abi/network";
-import { BROADCAST_MAC, Mac } from "../../drivers/frame";
-import { NEVER, Time, log, now } from "../../kit/services";
+// A DHCP client: it borrows an address, and keeps one for as long as it can (RFC 2131, section 4.4).
+import { Mac } from "../../drivers/frame";
+import { NEVER, Time, log, now, timeWithPauses } from "../../kit/services";
 import { ownAddress } from "../link";
-import { announceAddress } from "./arp";
+import { claimAddress } from "./claim";
 import { Kind, Reply, readReply, sendDhcp } from "./dhcp_message";
-import { MILLISECOND, SECOND, configure, isHost, ownMac } from "./host";
-import { announceNews } from "./lock";
+import { MILLISECOND, SECOND, configure, isHostIn, ownMac } from "./host";
+import {
+  expiresAt,
+  isUsable,
+  lease,
+  rebindAt,
+  recordLease,
+  renewAt,
+  serverMac,
+  useLease,
+} from "./lease";
 
+/** In `Checking` and the next two we may still have an address, until its lease runs out (section 3.7). */
 enum State {
   Off,
+  /** Asking whether our address holds on this network. */
+  Checking,
   /** Looking for a server. */
   Selecting,
   /** Asking for the address that one offered. */
   Requesting,
+  /** Asking the neighbours whether one of them has it. */
+  Probing,
   Bound,
   /** Asking for more time: from the same server until `rebindAt`, then from any. */
   Renewing,
 }
 
-const MAX_REQUESTS: u32 = 4;
+const MAX_CHECKS: u32 = 2;
+const MAX_REQUESTS: u32 = 3;
 const TRIES_BEFORE_COMPLAINT: u32 = 3;
+/** How long the offer of a server that has let us down waits for another's. */
+const SECOND_CHOICE: Time = 500 * MILLISECOND;
+const FORGIVEN_AFTER: Time = 120 * SECOND;
+/** After so many addresses that were taken, one a minute is tried (RFC 5227, section 2.1.1). */
+const MAX_CONFLICTS: u32 = 10;
 
 let state = State.Off;
-/** When `onDhcpTimer` is next to be called. */
-export let dhcpDue: Time = NEVER;
+/** When `act` is next to run. */
+let due: Time = NEVER;
 let transaction: u32 = 0;
 let tries: u32 = 0;
-/** When this exchange began. A lease counts from then, so we never outstay it. */
-let askedAt: Time = 0;
-let rebindAt: Time = 0;
-let expiresAt: Time = 0;
-const lease = changetype<Reply>(memory.data(offsetof<Reply>(), 4));
-/** The server's MAC, or that of the relay on the way to it. */
-let serverMac: Mac = 0;
+let begunAt: Time = 0;
+let seconds: u32 = 0;
+let requestedAt: Time = 0;
+/** 0 until there is an offer. */
+let offered: u32 = 0;
+let server: u32 = 0;
+/** The last server to let us down, when it did, and how many times in a row that has happened. */
+let culprit: u32 = 0;
+let setbackAt: Time = 0;
+let setbacks: u32 = 0;
+let conflicts: u32 = 0;
 
 /** Machines that boot together must not pick the same numbers, so the MAC goes in. */
 function random(): u32 {
   return <u32>(((now() ^ rotl(ownMac, 16)) * 0x9e3779b97f4a7c15) >> 32);
 }
 
-function beginExchange(next: State, due: Time): void {
+/** Sooner than the RFC's 4 to 64 seconds: a bridge often drops a new port's first frames. */
+function backOff(times: u32): Time {
+  return (SECOND << min<u32>(times, 4)) + (random() % 500) * MILLISECOND;
+}
+
+function begin(next: State, after: Time = 0): void {
   state = next;
   transaction = random();
-  tries = 0;
-  askedAt = dhcpDue = due;
+  tries = offered = 0;
+  due = begunAt = timeWithPauses() + after;
 }
 
-export function startDhcp(after: Time = 0): void {
+function dropAddress(): void {
   configure(0, 0, 0);
-  beginExchange(State.Selecting, now() + after);
+  claimAddress(0);
 }
 
-export function onDhcpTimer(): void {
-  const time = now();
-  if (state == State.Bound) beginExchange(State.Renewing, time);
-  if (state == State.Renewing && time >= expiresAt) return startDhcp();
-  if (state == State.Requesting && tries == MAX_REQUESTS) return startDhcp();
-  const seconds = <u32>((time - askedAt) / SECOND);
+/** At boot, and whenever the network may be another. */
+export function startDhcp(): void {
+  setbacks = 0;
+  if (ownAddress == 0) dropAddress();
+  begin(ownAddress ? State.Checking : State.Selecting);
+}
 
-  if (state == State.Renewing) {
-    const anybody = time >= rebindAt;
-    const via = anybody ? BROADCAST_MAC : serverMac;
-    sendDhcp(via, anybody ? BROADCAST : lease.server, Kind.Request, transaction, seconds, null);
-    const limit = anybody ? expiresAt : rebindAt;
-    dhcpDue = min(time + max((limit - time) / 2, 60 * SECOND), limit);
-    return;
+/** Whether a server may be writing to an address that is not ours yet. */
+export function awaitsAddress(): bool {
+  return state == State.Selecting || state == State.Requesting;
+}
+
+/** Starts again, the later the more often this has happened. `complaint` names the server. */
+function setback(complaint: string): void {
+  const time = timeWithPauses();
+  if (time > setbackAt + FORGIVEN_AFTER) setbacks = 0;
+  // Only the first few, and then ever more rarely, so that the screen stays readable.
+  if (popcnt(setbacks) <= 1) log(complaint, server);
+  culprit = server;
+  setbackAt = time;
+  begin(State.Selecting, backOff(setbacks++));
+}
+
+/** Runs ten times a second. */
+export function tendDhcp(time: Time, hasProbed: bool): void {
+  if (hasProbed) {
+    conflicts = 0;
+    bind();
   }
-
-  const selecting = state == State.Selecting;
-  if (selecting && tries == TRIES_BEFORE_COMPLAINT)
-    log("no DHCP server has answered yet; still asking. Is the card on a network that has one?");
-  const kind = selecting ? Kind.Discover : Kind.Request;
-  sendDhcp(BROADCAST_MAC, BROADCAST, kind, transaction, seconds, selecting ? null : lease);
-  // Sooner than the RFC's 4 to 64 seconds: a bridge often drops a new port's first frames.
-  dhcpDue = time + (SECOND << min<u32>(tries++, 4)) + (random() % 500) * MILLISECOND;
+  if (ownAddress != 0 && time >= expiresAt) {
+    dropAddress();
+    if (!awaitsAddress()) begin(State.Selecting);
+  }
+  if (timeWithPauses() >= due) act();
 }
 
-export function onDhcp(via: Mac, payload: usize, size: u32): void {
-  if (state == State.Off || state == State.Bound) return;
-  const reply = readReply(payload, size, transaction);
-  if (!reply) return;
-  if (state == State.Selecting) {
-    if (reply.kind != Kind.Offer || !isHost(reply.address) || !isHost(reply.server)) return;
-    memory.copy(changetype<usize>(lease), changetype<usize>(reply), offsetof<Reply>());
+function act(): void {
+  const time = timeWithPauses();
+  if (state == State.Bound) begin(State.Renewing);
+  if (state == State.Renewing) return renew(time);
+  // A server that has never heard of us says nothing (section 4.3.2).
+  if (state == State.Checking && tries == MAX_CHECKS) begin(State.Selecting);
+  if (state == State.Requesting && tries == MAX_REQUESTS)
+    return setback("the DHCP server %I offers an address, but grants no lease that can be used");
+  if (state == State.Selecting && offered != 0) {
     state = State.Requesting;
     tries = 0;
-    dhcpDue = 0;
-  } else if (state == State.Requesting && reply.server != 0 && reply.server != lease.server) {
-    return;
+  }
+
+  if (tries == 0) requestedAt = time;
+  if (state == State.Requesting) {
+    // With the seconds of the discovery, so that relays treat the two alike (section 3.1).
+    sendDhcp(Kind.Request, transaction, seconds, offered, server);
+  } else {
+    seconds = <u32>((time - min(begunAt, time)) / SECOND);
+    if (state == State.Checking) sendDhcp(Kind.Request, transaction, seconds, ownAddress);
+    else sendDhcp(Kind.Discover, transaction, seconds);
+    if (tries == TRIES_BEFORE_COMPLAINT)
+      log("no DHCP server has answered yet; still asking. Is the card on a network that has one?");
+  }
+  due = time + backOff(tries++);
+}
+
+function renew(time: Time): void {
+  // A new number for each request, so that we know from when the answer counts.
+  transaction = random();
+  requestedAt = time;
+  seconds = <u32>((time - min(begunAt, time)) / SECOND);
+  if (time >= rebindAt) sendDhcp(Kind.Request, transaction, seconds);
+  else sendDhcp(Kind.Request, transaction, seconds, 0, 0, serverMac, lease.server);
+  const limit = time >= rebindAt ? expiresAt : rebindAt;
+  due = min(time + max((limit - min(time, limit)) / 2, 60 * SECOND), limit);
+}
+
+export function onDhcp(via: Mac, source: u32, payload: usize, size: u32): void {
+  if (state == State.Off || state == State.Probing || state == State.Bound) return;
+  const reply = readReply(payload, size, transaction);
+  if (!reply) return;
+  const isNamed = isHostIn(reply.server, u32.MAX_VALUE);
+  if (state == State.Requesting && isNamed && reply.server != server) return;
+  if (!isNamed) reply.server = state == State.Selecting ? source : server;
+
+  if (state == State.Selecting) {
+    if (reply.kind == Kind.Offer) onOffer(reply);
   } else if (reply.kind == Kind.Nak) {
-    startDhcp(SECOND);
-  } else if (reply.kind == Kind.Ack && isHost(reply.address) && reply.lease > 0) {
-    bind(via, reply);
+    server = reply.server;
+    const wasChecking = state == State.Checking;
+    dropAddress();
+    if (wasChecking) begin(State.Selecting);
+    else setback("the DHCP server %I refuses our request; asking again, less and less often");
+  } else if (reply.kind == Kind.Ack && isUsable(reply)) {
+    onGrant(via, reply);
   }
 }
 
-/** With no sound mask from the server, that of the address's class. */
-function maskOf(reply: Reply): u32 {
-  if (reply.mask != 0 && <u32>clz(~reply.mask) == popcnt(reply.mask)) return reply.mask;
-  return u32.MAX_VALUE << (24 - 8 * min<u32>(clz(~reply.address), 2));
+function onOffer(offer: Reply): void {
+  if (!isHostIn(offer.server, u32.MAX_VALUE) || (offered != 0 && offer.server == culprit)) return;
+  if (!isHostIn(offer.address, u32.MAX_VALUE)) {
+    if (culprit != offer.server)
+      log("the DHCP server %I offers %I, which is of no use", offer.server, offer.address);
+    culprit = offer.server;
+    return;
+  }
+  server = offer.server;
+  offered = offer.address;
+  if (server == culprit) due = timeWithPauses() + SECOND_CHOICE;
+  else act();
 }
 
-function bind(via: Mac, reply: Reply): void {
-  const isNew = reply.address != ownAddress;
-  configure(reply.address, maskOf(reply), isHost(reply.router) ? reply.router : 0);
-  if (isNew) announceAddress();
-  if (isHost(reply.server)) lease.server = reply.server;
-  serverMac = via;
-  state = State.Bound;
+function onGrant(via: Mac, granted: Reply): void {
+  server = granted.server;
+  const wasRenewing = state == State.Renewing;
+  recordLease(granted, via, requestedAt);
+  if (granted.address == ownAddress) {
+    bind();
+    if (!wasRenewing) claimAddress(ownAddress);
+  } else {
+    dropAddress();
+    state = State.Probing;
+    due = NEVER;
+    claimAddress(granted.address);
+  }
+}
 
-  // An endless lease is 2^32 - 1 seconds, which fits, and needs no case of its own.
-  const length = reply.lease * SECOND;
-  const rebinding =
-    reply.rebinding - 1 < reply.lease - 1 ? reply.rebinding * SECOND : (length / 8) * 7;
-  const renewal = reply.renewal > 0 ? reply.renewal * SECOND : length / 2;
-  expiresAt = askedAt + length;
-  rebindAt = askedAt + rebinding;
-  dhcpDue = askedAt + min(renewal, rebinding);
-  announceNews();
+function bind(): void {
+  useLease();
+  state = State.Bound;
+  due = renewAt;
+}
+
+/** Another machine has the address. A fixed one is kept regardless: there is no other to be had. */
+export function declineAddress(): void {
+  if (state == State.Off) return;
+  dropAddress();
+  sendDhcp(Kind.Decline, random(), 0, lease.address, lease.server);
+  culprit = lease.server;
+  // Section 3.1 asks for ten seconds.
+  begin(State.Selecting, (++conflicts < MAX_CONFLICTS ? 10 : 60) * SECOND);
 }

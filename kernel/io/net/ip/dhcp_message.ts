@@ -1,17 +1,20 @@
 // DHCP's messages (RFC 2131, section 2) and their options (RFC 2132).
-import { Mac, loadMac, storeMac } from "../../drivers/frame";
+import { BROADCAST } from "../../../abi/network";
+import { Table } from "../../../abi/table";
+import { BROADCAST_MAC, Mac, loadMac, storeMac } from "../../drivers/frame";
 import { ownAddress } from "../link";
 import { ownMac } from "./host";
 import { outgoingPayload, sendUdp } from "./udp";
 import { get32, put16, put32 } from "./wire";
 
 export const CLIENT_PORT: u16 = 68;
-export const SERVER_PORT: u16 = 67;
+const SERVER_PORT: u16 = 67;
 
 export enum Kind {
   Discover = 1,
   Offer = 2,
   Request = 3,
+  Decline = 4,
   Ack = 5,
   Nak = 6,
 }
@@ -35,6 +38,7 @@ enum Option {
   Pad = 0,
   SubnetMask = 1,
   Router = 3,
+  Mtu = 26,
   RequestedAddress = 50,
   LeaseTime = 51,
   /** Bit 0: there are options in `File` too; bit 1: in `ServerName`. */
@@ -63,10 +67,22 @@ export class Reply {
   lease: u32;
   renewal: u32;
   rebinding: u32;
-  overload: u32;
+  mtu: u32;
 }
 
 const reply = changetype<Reply>(memory.data(offsetof<Reply>(), 4));
+/** For each option, its first four bytes at most as a number, and how many they are. */
+const values = changetype<Table<u32>>(memory.data(256 * 4, 4));
+const sizes = changetype<Table<u8>>(memory.data(256));
+
+const WANTED = memory.data<u8>([
+  <u8>Option.SubnetMask,
+  <u8>Option.Router,
+  <u8>Option.Mtu,
+  <u8>Option.RenewalTime,
+  <u8>Option.RebindingTime,
+]);
+const WANTED_COUNT: u8 = 5;
 
 /** Null unless it is a sound answer to this transaction of ours. Good until the next call. */
 export function readReply(start: usize, size: u32, transaction: u32): Reply | null {
@@ -78,37 +94,42 @@ export function readReply(start: usize, size: u32, transaction: u32): Reply | nu
     get32(start + Field.Cookie) != COOKIE
   )
     return null;
-  memory.fill(changetype<usize>(reply), 0, offsetof<Reply>());
-  reply.address = get32(start + Field.YourAddress);
+  memory.fill(changetype<usize>(sizes), 0, 256);
   if (!readOptions(start + Field.Options, start + size)) return null;
-  const overload = reply.overload;
+  const overload = valueOf(Option.Overload, 1);
   if (overload & 1 && !readOptions(start + Field.File, start + Field.Cookie)) return null;
   if (overload & 2 && !readOptions(start + Field.ServerName, start + Field.File)) return null;
+  reply.kind = valueOf(Option.Kind, 1);
+  reply.address = get32(start + Field.YourAddress);
+  reply.server = valueOf(Option.Server, 4);
+  reply.mask = valueOf(Option.SubnetMask, 4);
+  reply.router = valueOf(Option.Router, 4);
+  reply.lease = valueOf(Option.LeaseTime, 4);
+  reply.renewal = valueOf(Option.RenewalTime, 4);
+  reply.rebinding = valueOf(Option.RebindingTime, 4);
+  reply.mtu = valueOf(Option.Mtu, 2);
   return reply;
 }
 
-/** False if one runs past the end. */
+/** False if one runs past the end. An option that comes again continues itself (section 4.1). */
 function readOptions(at: usize, end: usize): bool {
   while (at < end && load<u8>(at) != Option.End) {
     const option = load<u8>(at++);
     if (option == Option.Pad) continue;
     if (at == end || at + 1 + load<u8>(at) > end) return false;
-    const size = load<u8>(at++);
-    if (size == 1 && option == Option.Kind) reply.kind = load<u8>(at);
-    if (size == 1 && option == Option.Overload) reply.overload = load<u8>(at);
-    if (size >= 4) noteOption(option, get32(at));
-    at += size;
+    for (let left = load<u8>(at++); left > 0; left--, at++) {
+      if (sizes[option] == 4) continue;
+      values[option] = (values[option] << 8) | load<u8>(at);
+      sizes[option] = sizes[option] + 1;
+    }
   }
   return true;
 }
 
-function noteOption(option: Option, value: u32): void {
-  if (option == Option.SubnetMask) reply.mask = value;
-  else if (option == Option.Router) reply.router = value;
-  else if (option == Option.Server) reply.server = value;
-  else if (option == Option.LeaseTime) reply.lease = value;
-  else if (option == Option.RenewalTime) reply.renewal = value;
-  else if (option == Option.RebindingTime) reply.rebinding = value;
+/** The number in an option's first `size` bytes; 0 if it has fewer. */
+function valueOf(option: Option, size: u32): u32 {
+  const has: u32 = sizes[option];
+  return has < size ? 0 : (values[option] << (32 - 8 * has)) >> (32 - 8 * size);
 }
 
 function addOption(at: usize, option: Option, size: u32, value: u32): usize {
@@ -118,30 +139,37 @@ function addOption(at: usize, option: Option, size: u32, value: u32): usize {
   return at + 2 + size;
 }
 
-/** With an `offer`, it asks for that address from that server. */
+/**
+ * Has the fields of the RFC's table 5. `wanted` and `server` are left out if 0, and a request that
+ * wants no address is for more time with the one that we have.
+ */
 export function sendDhcp(
-  via: Mac,
-  to: u32,
   kind: Kind,
   transaction: u32,
   seconds: u32,
-  offer: Reply | null,
+  wanted: u32 = 0,
+  server: u32 = 0,
+  via: Mac = BROADCAST_MAC,
+  to: u32 = BROADCAST,
 ): void {
   const start = outgoingPayload();
+  const from = kind == Kind.Request && wanted == 0 ? ownAddress : 0;
   memory.fill(start, 0, Field.End);
   put32(start + Field.Operation, FROM_CLIENT);
   put32(start + Field.Transaction, transaction);
   put16(start + Field.Seconds, min<u32>(seconds, 0xffff));
-  put32(start + Field.ClientAddress, ownAddress);
+  put32(start + Field.ClientAddress, from);
   storeMac(start + Field.ClientMac, ownMac);
   put32(start + Field.Cookie, COOKIE);
   let at = addOption(start + Field.Options, Option.Kind, 1, kind);
-  if (offer) {
-    at = addOption(at, Option.RequestedAddress, 4, offer.address);
-    at = addOption(at, Option.Server, 4, offer.server);
+  if (wanted) at = addOption(at, Option.RequestedAddress, 4, wanted);
+  if (server) at = addOption(at, Option.Server, 4, server);
+  if (kind != Kind.Decline) {
+    store<u8>(at++, Option.Wanted);
+    store<u8>(at++, WANTED_COUNT);
+    memory.copy(at, WANTED, WANTED_COUNT);
+    at += WANTED_COUNT;
   }
-  const times = (Option.RenewalTime << 8) | Option.RebindingTime;
-  at = addOption(at, Option.Wanted, 4, (Option.SubnetMask << 24) | (Option.Router << 16) | times);
   store<u8>(at, Option.End);
-  sendUdp(via, to, CLIENT_PORT, SERVER_PORT, Field.End);
+  sendUdp(via, to, CLIENT_PORT, SERVER_PORT, Field.End, from);
 }

@@ -2,12 +2,18 @@
 import { BROADCAST } from "../../../abi/network";
 import { Mac } from "../../drivers/frame";
 import { Time, log } from "../../kit/services";
-import { ownAddress, setAddress } from "../link";
+import { driver, ownAddress, setAddress } from "../link";
 
 export const MILLISECOND: Time = 1_000_000;
 export const SECOND: Time = 1000 * MILLISECOND;
 
+const ETHERNET_MTU: u32 = 1500;
+/** RFC 2132, section 5.1. */
+const LEAST_MTU: u32 = 68;
+
 export let ownMac: Mac = 0;
+/** The longest packet that we send. */
+export let mtu: u32 = ETHERNET_MTU;
 let subnetMask: u32 = 0;
 let gateway: u32 = 0;
 
@@ -15,7 +21,15 @@ export function setMac(mac: Mac): void {
   ownMac = mac;
 }
 
-export function configure(address: u32, mask: u32, router: u32): void {
+function limitMtu(limit: u32): void {
+  if (limit >= LEAST_MTU) mtu = min(mtu, limit);
+}
+
+/** An address of 0 gives ours up. A router or an MTU of 0 is one that we were not told. */
+export function configure(address: u32, mask: u32, router: u32, networkMtu: u32 = 0): void {
+  mtu = ETHERNET_MTU;
+  limitMtu(driver!.mtu);
+  limitMtu(networkMtu);
   if (address == ownAddress && mask == subnetMask && router == gateway) return;
   if (address == 0) log("IP address %I is no longer ours", ownAddress);
   else if (router == 0) log("IP address %I/%d", address, popcnt(mask));
@@ -34,10 +48,16 @@ export function isBroadcast(address: u32): bool {
   return address == BROADCAST || address == subnetBroadcast();
 }
 
-/** Whether one machine on a network may have this address (RFC 1122, section 3.2.1.3). */
-export function isHost(address: u32): bool {
+/** Whether one machine of a subnet may have this address (RFC 1122, section 3.2.1.3). */
+export function isHostIn(address: u32, mask: u32): bool {
   const network = address >> 24;
-  return network != 0 && network != 127 && network < 224 && !isBroadcast(address);
+  if (network == 0 || network == 127 || network >= 224) return false;
+  return ~mask <= 1 || ((address & ~mask) != 0 && (address | mask) != BROADCAST);
+}
+
+/** The same, for all that we know of subnets. */
+export function isHost(address: u32): bool {
+  return isHostIn(address, BROADCAST) && !isBroadcast(address);
 }
 
 /** The neighbour that takes packets for this address; 0 if there is no way to it. */

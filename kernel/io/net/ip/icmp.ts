@@ -1,18 +1,25 @@
-// ICMP: answering ping, and saying that nobody listens on a port (RFC 792).
+// ICMP: answering ping, and saying why a datagram was not delivered (RFC 792).
 import { Mac } from "../../drivers/frame";
+import { ownAddress } from "../link";
+import { isHost } from "./host";
 import { Packet, Protocol, outgoing, sendDatagram } from "./ipv4";
 import { checksum, put16 } from "./wire";
 
 /** A type and a code. */
-const ECHO_REPLY: u32 = 0x0000;
-const PORT_UNREACHABLE: u32 = 0x0303;
+export enum Icmp {
+  EchoReply = 0x0000,
+  ProtocolUnreachable = 0x0302,
+  PortUnreachable = 0x0303,
+  ReassemblyTimedOut = 0x0b01,
+}
 const ECHO_REQUEST_TYPE: u8 = 8;
 const CHECKSUM: u32 = 2;
 const HEADER_SIZE: u32 = 8;
 /** An error quotes the packet's header, and this much of its body. */
 const QUOTED: u32 = 8;
+export const MAX_QUOTE: u32 = 60 + QUOTED;
 
-function sendIcmp(via: Mac, to: u32, kind: u32, size: u32): void {
+function sendIcmp(via: Mac, to: u32, kind: Icmp, size: u32): void {
   put16(outgoing, kind);
   put16(outgoing + CHECKSUM, 0);
   put16(outgoing + CHECKSUM, checksum(outgoing, size));
@@ -23,12 +30,18 @@ export function onIcmp(via: Mac, source: u32, body: usize, size: u32): void {
   if (size < HEADER_SIZE || load<u8>(body) != ECHO_REQUEST_TYPE || checksum(body, size) != 0)
     return;
   memory.copy(outgoing, body, size);
-  sendIcmp(via, source, ECHO_REPLY, size);
+  sendIcmp(via, source, Icmp.EchoReply, size);
 }
 
-export function refusePort(via: Mac, packet: Packet): void {
-  const quote = packet.headerSize + QUOTED;
+/**
+ * `first` is a datagram's first packet, and `via` the neighbour that brought it, or 0 if it came in a
+ * broadcast. Those get no error, and nor does an error (RFC 1122, section 3.2.2).
+ */
+export function sendError(via: Mac, first: Packet, kind: Icmp): void {
+  if (!via || !ownAddress || first.destination != ownAddress || !isHost(first.source)) return;
+  if (first.protocol == Protocol.Icmp && load<u8>(first.body) != ECHO_REQUEST_TYPE) return;
+  const quote = first.headerSize + min(first.bodySize, QUOTED);
   memory.fill(outgoing, 0, HEADER_SIZE);
-  memory.copy(outgoing + HEADER_SIZE, packet.start, quote);
-  sendIcmp(via, packet.source, PORT_UNREACHABLE, HEADER_SIZE + quote);
+  memory.copy(outgoing + HEADER_SIZE, first.start, quote);
+  sendIcmp(via, first.source, kind, HEADER_SIZE + quote);
 }

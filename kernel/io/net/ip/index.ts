@@ -1,48 +1,33 @@
 // IP mode: a message is a UDP datagram, and a computer's address is its IPv4 address.
-//
-// The interrupt process only answers the card. The IP process does the rest, since a reply may
-// have to wait for room in the transmit ring, and only the interrupt process can report that.
 import { LogEvent } from "../../../abi/host";
 import { BROADCAST, IpSetting, UDP_PORT } from "../../../abi/network";
 import { configuredIp } from "../../../abi/system";
 import { BROADCAST_MAC, Mac } from "../../drivers/frame";
-import {
-  NEVER,
-  Semaphore,
-  activateInterruptProcess,
-  activateKernelProcess,
-  deadlineAfter,
-  log,
-  logEvent,
-  now,
-  semInit,
-  semSignal,
-  semTryWait,
-  semWaitUntil,
-  sleep,
-  waitForInterrupt,
-} from "../../kit/services";
+import { NEVER, Time, log, logEvent, sleep, timeWithPauses } from "../../kit/services";
 import { UserBuffer } from "../../kit/user_buffer";
-import { isFull, openInbox } from "../inbox";
+import { mode, serveCard, takeFrame } from "../card";
+import { CAPACITY, hasRoom, openInbox, queued, used } from "../inbox";
 import { driver, ownAddress } from "../link";
-import { announceAddress, resolve } from "./arp";
+import { resolve } from "./arp";
 import { deliver, onFrame } from "./arrivals";
-import { dhcpDue, onDhcpTimer, startDhcp } from "./dhcp";
-import { configure, isBroadcast, nextHop, setMac, subnetBroadcast } from "./host";
+import { claimAddress, tendClaim } from "./claim";
+import { startDhcp, tendDhcp } from "./dhcp";
+import { SECOND, configure, isBroadcast, nextHop, setMac, subnetBroadcast } from "./host";
 import { awaitNews, initLock, lock, unlock } from "./lock";
-import { knownPeer } from "./peers";
+import { forgetMacs } from "./peers";
+import { expireFragments } from "./reassembly";
+import { noteTaken, portOf } from "./replies";
 import { outgoingPayload, sendUdp } from "./udp";
 
-/** After this many frames in a row the program gets a millisecond, so no flood can starve it. */
-const BURST: u32 = 64;
-/** How long a full inbox holds up the frames behind it, before messages are dropped instead. */
-const PATIENCE_MS: u32 = 50;
+/** A machine that has not run for this long may have been moved. */
+const LONG_PAUSE: Time = 5 * SECOND;
+/** A program that takes this many messages in so many milliseconds is keeping up with a burst. */
+const BRISK_COUNT: u32 = 4;
+const BRISK_MS: u32 = 2;
 
-let arrivals: Semaphore = 0;
-let room: Semaphore = 0;
-let awaitingRoom = false;
-/** The inbox has been full for longer than our patience. */
-let dropping = false;
+let fixedAddress: u32 = 0;
+let watchedAt: Time = 0;
+let isBrisk = true;
 let unreachableLogged: u32 = 0;
 
 export function isWanted(): bool {
@@ -53,61 +38,55 @@ export function isWanted(): bool {
 export function start(mac: Mac, irq: u32): void {
   setMac(mac);
   initLock();
-  arrivals = semInit(0, "frames");
-  room = semInit(0, "room in the inbox");
-  openInbox(onRoom);
+  openInbox(noteTaken);
   const template = "%s card on interrupt line %d, MAC %M; messages are UDP to port %d";
   logEvent(LogEvent.CardReady, template, changetype<usize>(driver!.name), irq, mac, UDP_PORT);
 
   lock();
-  activateInterruptProcess(interruptProcess, irq);
-  activateKernelProcess(ipProcess);
-  const fixed = <u32>configuredIp(IpSetting.Address);
-  if (fixed) {
-    const mask = u32.MAX_VALUE << (32 - <u32>configuredIp(IpSetting.PrefixLength));
-    configure(fixed, mask, <u32>configuredIp(IpSetting.Gateway));
-    announceAddress();
-  } else {
-    startDhcp();
-  }
+  mode.step = step;
+  mode.onFrame = onFrame;
+  mode.onWatch = onWatch;
+  serveCard(irq);
+  fixedAddress = <u32>configuredIp(IpSetting.Address);
+  const mask = u32.MAX_VALUE << (32 - <u32>configuredIp(IpSetting.PrefixLength));
+  if (fixedAddress) configure(fixedAddress, mask, <u32>configuredIp(IpSetting.Gateway));
+  joinNetwork();
   while (ownAddress == 0) awaitNews(NEVER);
   unlock();
 }
 
-function interruptProcess(): void {
-  while (true) {
-    waitForInterrupt();
-    driver!.answerInterrupt!();
-    semTryWait(arrivals); // one token is enough
-    semSignal(arrivals);
-  }
+function joinNetwork(): void {
+  watchedAt = timeWithPauses();
+  forgetMacs();
+  if (fixedAddress) claimAddress(fixedAddress);
+  else startDhcp();
 }
 
-function ipProcess(): void {
-  for (let inARow: u32 = 1; ; inARow++) {
-    if (isFull() && !dropping) awaitRoom();
-    lock();
-    if (dhcpDue != NEVER && dhcpDue <= now()) onDhcpTimer();
-    const more = driver!.takeArrival!(onFrame);
-    unlock();
-    if (more && inARow < BURST) continue;
-    if (more) sleep(1);
-    else semWaitUntil(arrivals, dhcpDue);
-    inARow = 0;
-  }
+function step(): bool {
+  if (used < CAPACITY / 2) isBrisk = true;
+  else if (isBrisk && !hasRoom()) letProgramMakeRoom();
+  lock();
+  const more = takeFrame();
+  unlock();
+  return more;
 }
 
-/** A burst is not lost to a program that keeps up, and one that does not still answers ping. */
-function awaitRoom(): void {
-  awaitingRoom = true;
-  while (semTryWait(room));
-  dropping = !semWaitUntil(room, deadlineAfter(PATIENCE_MS)) && isFull();
-  awaitingRoom = false;
+/** A burst is not lost to a program that keeps up, and one that does not never holds up a ping. */
+function letProgramMakeRoom(): void {
+  const before = queued;
+  sleep(BRISK_MS);
+  isBrisk = queued + BRISK_COUNT <= before;
 }
 
-function onRoom(): void {
-  dropping = false;
-  if (awaitingRoom) semSignal(room);
+function onWatch(reconnected: bool): void {
+  lock();
+  const time = timeWithPauses();
+  if (reconnected || time > watchedAt + LONG_PAUSE) joinNetwork();
+  watchedAt = time;
+  const hasProbed = tendClaim();
+  if (!fixedAddress) tendDhcp(time, hasProbed);
+  expireFragments();
+  unlock();
 }
 
 /** As with any UDP, a message that has nowhere to go is lost. */
@@ -120,14 +99,14 @@ export function send(dst: u32, payload: UserBuffer, len: u32): void {
 function sendLocked(dst: u32, payload: UserBuffer, len: u32): void {
   if (dst == ownAddress) {
     payload.read(outgoingPayload(), len);
-    deliver(dst, outgoingPayload(), len);
+    deliver(dst, UDP_PORT, outgoingPayload(), len);
     return;
   }
+  const port = portOf(dst);
   const via = isBroadcast(dst) ? BROADCAST_MAC : neighbourFor(dst);
   if (!via || ownAddress == 0) return;
-  const peer = knownPeer(dst);
   payload.read(outgoingPayload(), len);
-  sendUdp(via, dst, UDP_PORT, peer && peer.port ? peer.port : UDP_PORT, len);
+  sendUdp(via, dst, UDP_PORT, port, len);
 }
 
 function neighbourFor(dst: u32): Mac {

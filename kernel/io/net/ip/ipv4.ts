@@ -2,7 +2,7 @@
 import { MAX_PAYLOAD } from "../../../abi/network";
 import { Mac } from "../../drivers/frame";
 import { finishFrame, ownAddress, startFrame } from "../link";
-import { ownMac } from "./host";
+import { mtu, ownMac } from "./host";
 import { checksum, get16, get32, put16, put32 } from "./wire";
 
 export const IP_TYPE: u16 = 0x0800;
@@ -11,6 +11,7 @@ export const MAX_BODY: u32 = 8 + MAX_PAYLOAD;
 
 export enum Protocol {
   Icmp = 1,
+  Tcp = 6,
   Udp = 17,
 }
 
@@ -32,8 +33,6 @@ const MORE_FRAGMENTS: u32 = 0x2000;
 /** It counts in units of 8 bytes. */
 const FRAGMENT_OFFSET: u32 = 0x1fff;
 const HOPS: u8 = 64;
-const MTU: u32 = 1500;
-const FRAGMENT_SIZE: u32 = MTU - Field.End;
 
 /** A packet where it lies in the card's buffer. */
 @unmanaged
@@ -97,15 +96,33 @@ export class Packet {
   }
 }
 
+/** UDP's and TCP's checksums cover the two addresses too, so that a datagram gone astray is noticed. */
+export function addressedChecksum(
+  start: usize,
+  size: u32,
+  protocol: Protocol,
+  source: u32,
+  destination: u32,
+): u32 {
+  return checksum(start, size, <u64>source + destination + protocol + size);
+}
+
 /** Where the body of the next datagram to leave is put together. */
 export const outgoing = memory.data(MAX_BODY, 8);
 let nextId: u16 = 0;
 
 /** Sends the first `size` bytes of `outgoing`, by way of the neighbour that has this MAC. */
-export function sendDatagram(via: Mac, destination: u32, protocol: Protocol, size: u32): void {
+export function sendDatagram(
+  via: Mac,
+  destination: u32,
+  protocol: Protocol,
+  size: u32,
+  source: u32 = ownAddress,
+): void {
   nextId++;
-  for (let offset: u32 = 0; offset < size; offset += FRAGMENT_SIZE) {
-    const part = min(size - offset, FRAGMENT_SIZE);
+  const room = mtu - Field.End;
+  for (let offset: u32 = 0, part: u32 = 0; offset < size; offset += part) {
+    part = size - offset <= room ? size - offset : room & ~7;
     const header = startFrame(via, ownMac, IP_TYPE).body;
     store<u8>(header + Field.VersionAndSize, VERSION_4 | (Field.End / 4));
     put16(header + Field.Length, Field.End + part);
@@ -113,7 +130,7 @@ export function sendDatagram(via: Mac, destination: u32, protocol: Protocol, siz
     put16(header + Field.Fragment, (offset / 8) | (offset + part < size ? MORE_FRAGMENTS : 0));
     store<u8>(header + Field.TimeToLive, HOPS);
     store<u8>(header + Field.Protocol, protocol);
-    put32(header + Field.Source, ownAddress);
+    put32(header + Field.Source, source);
     put32(header + Field.Destination, destination);
     put16(header + Field.Checksum, checksum(header, Field.End));
     memory.copy(header + Field.End, outgoing + offset, part);

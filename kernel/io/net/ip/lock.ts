@@ -1,6 +1,19 @@
-// One process at a time works on IP's tables and buffers: the IP process, or one that is sending.
-import { Semaphore, Time, semInit, semSignal, semWait, semWaitUntil } from "../../kit/services";
+// One process at a time works on IP's tables and buffers: one of the card's, or one that is sending.
+//
+// It has the kernel's priority meanwhile. Otherwise a busy process could keep a sender from ever
+// letting go, and ping would get no answer.
+import { KERNEL_PRIORITY } from "../../../abi/limits";
+import {
+  Semaphore,
+  Time,
+  semInit,
+  semSignal,
+  semWait,
+  semWaitUntil,
+  setPriority,
+} from "../../kit/services";
 
+let holderPriority: i32 = 0;
 let mutex: Semaphore = 0;
 let news: Semaphore = 0;
 let waiting: u32 = 0;
@@ -11,11 +24,15 @@ export function initLock(): void {
 }
 
 export function lock(): void {
+  const priority = setPriority(KERNEL_PRIORITY);
   semWait(mutex);
+  holderPriority = priority;
 }
 
 export function unlock(): void {
+  const priority = holderPriority;
   semSignal(mutex);
+  setPriority(priority);
 }
 
 /** Lets go of the lock until there is news or the deadline comes. It may return for nothing. */

@@ -9,19 +9,31 @@ export class Peer {
   /** From ARP; 0 if it has not answered. */
   mac: Mac;
   heardAt: Time;
-  /** When ARP last asked for it, and how many times it has since it was last heard. */
+  /** When ARP last asked for it. */
   askedAt: Time;
   lastUse: u64;
   address: u32;
-  unanswered: u16;
-  /** The UDP port that its last message came from; 0 if none has. */
+  /** The UDP port of the last of its messages to be taken, or until then to arrive; or 0. */
   port: u16;
+  wasRead: bool;
+  /** It has not answered, and the log has said so. */
+  isAway: bool;
+  /** There is reason to think that its MAC has changed. */
+  isDoubted: bool;
 }
 
 const CAPACITY: u32 = 256;
 const peers = changetype<Table<Peer>>(memory.data(CAPACITY * offsetof<Peer>(), 8));
 let count: u32 = 0;
 let uses: u64 = 0;
+
+/** For when the network may be another. */
+export function forgetMacs(): void {
+  for (let index: u32 = 0; index < count; index++) {
+    peers[index].mac = peers[index].askedAt = 0;
+    peers[index].isAway = false;
+  }
+}
 
 export function knownPeer(address: u32): Peer | null {
   for (let index: u32 = 0; index < count; index++) {

@@ -1,8 +1,8 @@
 // UDP (RFC 768).
 import { Mac } from "../../drivers/frame";
 import { ownAddress } from "../link";
-import { Protocol, outgoing, sendDatagram } from "./ipv4";
-import { checksum, get16, put16 } from "./wire";
+import { Protocol, addressedChecksum, outgoing, sendDatagram } from "./ipv4";
+import { get16, put16 } from "./wire";
 
 enum Field {
   SourcePort = 0,
@@ -12,10 +12,8 @@ enum Field {
   End = 8,
 }
 
-/** The checksum covers the two addresses too, so that a datagram gone astray is noticed. */
 function udpChecksum(start: usize, source: u32, destination: u32): u32 {
-  const length = get16(start + Field.Length);
-  return checksum(start, length, <u64>source + destination + Protocol.Udp + length);
+  return addressedChecksum(start, get16(start + Field.Length), Protocol.Udp, source, destination);
 }
 
 @unmanaged
@@ -52,12 +50,19 @@ export function outgoingPayload(): usize {
   return outgoing + Field.End;
 }
 
-export function sendUdp(via: Mac, destination: u32, from: u16, to: u16, size: u32): void {
+export function sendUdp(
+  via: Mac,
+  destination: u32,
+  from: u16,
+  to: u16,
+  size: u32,
+  source: u32 = ownAddress,
+): void {
   put16(outgoing + Field.SourcePort, from);
   put16(outgoing + Field.Port, to);
   put16(outgoing + Field.Length, Field.End + size);
   put16(outgoing + Field.Checksum, 0);
-  const sum = udpChecksum(outgoing, ownAddress, destination);
+  const sum = udpChecksum(outgoing, source, destination);
   put16(outgoing + Field.Checksum, sum == 0 ? 0xffff : sum);
-  sendDatagram(via, destination, Protocol.Udp, Field.End + size);
+  sendDatagram(via, destination, Protocol.Udp, Field.End + size, source);
 }

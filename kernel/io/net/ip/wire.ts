@@ -16,10 +16,30 @@ export function put32(at: usize, value: u32): void {
   store<u32>(at, bswap(value));
 }
 
-/** What to store in a checksum field that holds 0; and 0 for bytes whose field is right. */
-export function checksum(start: usize, size: u32, sum: u64 = 0): u32 {
-  for (let at: u32 = 0; at + 1 < size; at += 2) sum += get16(start + at);
-  if (size % 2) sum += (<u32>load<u8>(start + size - 1)) << 8;
+function word(at: usize): u64 {
+  return load<u32>(at);
+}
+
+function fourWords(at: usize): u64 {
+  return word(at) + word(at + 4) + word(at + 8) + word(at + 12);
+}
+
+function fold(sum: u64): u16 {
   while (sum > 0xffff) sum = (sum & 0xffff) + (sum >> 16);
-  return <u16>~sum;
+  return <u16>sum;
+}
+
+/**
+ * What to store in a checksum field that holds 0; and 0 for bytes whose field is right. The sum may
+ * be taken in words of any size and byte order, and be put right at the end (RFC 1071, section 2).
+ */
+export function checksum(start: usize, size: u32, more: u64 = 0): u32 {
+  const end = start + size;
+  let at = start;
+  let sum: u64 = 0;
+  for (; at + 32 <= end; at += 32) sum += fourWords(at) + fourWords(at + 16);
+  for (; at + 4 <= end; at += 4) sum += word(at);
+  if (size & 2) sum += load<u16>(at);
+  if (size & 1) sum += load<u8>(end - 1);
+  return <u16>~fold(more + bswap(fold(sum)));
 }

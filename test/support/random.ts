@@ -1,5 +1,5 @@
-// Longer on request: FUZZ_SCALE=20 FUZZ_SEED=100 npx vitest run test/language
-import { range } from "../support/guest.js";
+// Longer on request: FUZZ_SCALE=20 FUZZ_SEED=100 npx vitest run language mischief
+import { range } from "./guest.js";
 
 export const SCALE = Number(process.env.FUZZ_SCALE ?? 1);
 export const SEEDS = range(SCALE).map((index) => Number(process.env.FUZZ_SEED ?? 1) + index);
