@@ -23,10 +23,10 @@ function echo(count: u32): void {
 
 function cyclesPerSpin(): u64 {
   sleep(1);
-  store<u64>(spins, 0);
+  const before = load<u64>(spins);
   const start = cycles();
   sleep(20);
-  return (cycles() - start) / load<u64>(spins);
+  return <u64>Math.round(<f64>(cycles() - start) / <f64>(load<u64>(spins) - before));
 }
 
 export function main(): void {

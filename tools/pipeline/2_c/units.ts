@@ -8,9 +8,9 @@ import { importsOf } from "./primitives.js";
 
 /** A library's function of up to so many statements is copied to each unit that calls it, to be inlined. */
 const SMALL = 70;
-/** Functions of the files that only report or end things: they stay out of the fast paths. */
+/** Functions that only report or end things, or that make room: they stay out of the fast paths. */
 const COLD =
-  /^(start:)?~lib\/nucleo\/(.*\/)?((faults|panic|log|report|backtrace|power)\/|(abortProcess|makeRoom)$)/;
+  /^(start:)?~lib\/nucleo\/(.*\/)?((faults|panic|log|report|backtrace|power)\/|(abortProcess|makeRoom)$)|^~lib\/array\/ensureCleared$/;
 /** No fault of a program's starts here, so backtraces need not be exact. */
 const RUNTIME = /^~lib\/(rt\/(itcms|tlsf)|nucleo\/user\/heap)\//;
 /** asc writes the functions that visit objects afresh for each program, from its classes and globals. */
