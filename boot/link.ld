@@ -27,7 +27,8 @@ SECTIONS {
     .data : { *(.data .data.*) } :data
     .bss : {
         *(.bss .bss.* COMMON)
-        . = ALIGN(PAGE_SIZE);
+        /* Above all of its own offsets, so that none of them can pass for a physical address. */
+        . = ABSOLUTE(MAX(ALIGN(ABSOLUTE(.), PAGE_SIZE), IO_MEMORY_SIZE));
         ioFrames = .;
         . += IO_MEMORY_SIZE;
         systemMemory = .; /* last, so that nothing is mapped after it */

@@ -102,7 +102,7 @@ struct CeState {
     VMChangeStateEntry *vm_state;
 
     /* Properties */
-    uint32_t address, flood;
+    uint32_t address, flood, fence_start, fence_size;
     bool lossless, course, loopback, chain;
     CharBackend ready;
 
@@ -162,6 +162,7 @@ ssize_t ce_receive(NetClientState *nc, const uint8_t *frame, size_t size);
 
 /* ce_dma.c: the guest's memory */
 bool ce_may_dma(CeState *s);
+const char *ce_reach(CeState *s);
 bool ce_dma(CeState *s, uint64_t addr, void *data, size_t size, bool write);
 bool ce_read_descriptor(CeState *s, CeRing *ring, CeDescriptor *desc);
 bool ce_move_buffer(CeState *s, CeRing *ring, const CeDescriptor *desc,

@@ -91,6 +91,8 @@ static Property ce_properties[] = {
     DEFINE_PROP_BOOL("course", CeState, course, false),
     DEFINE_PROP_BOOL("loopback", CeState, loopback, false),
     DEFINE_PROP_BOOL("chain", CeState, chain, false),
+    DEFINE_PROP_UINT32("fence-start", CeState, fence_start, 0),
+    DEFINE_PROP_UINT32("fence-size", CeState, fence_size, 0),
     DEFINE_PROP_CHR("ready", CeState, ready),
 #if CE_QEMU < 1000
     DEFINE_PROP_END_OF_LIST(),

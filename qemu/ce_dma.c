@@ -20,6 +20,20 @@ bool ce_may_dma(CeState *s)
     return false;
 }
 
+/* What a sentence calls the memory that the card may use. */
+const char *ce_reach(CeState *s)
+{
+    return s->fence_size ? "the driver's memory" : "RAM";
+}
+
+/* The fence is a property, which no register reaches and no reset clears. */
+static bool ce_fenced_off(CeState *s, uint64_t addr, size_t size)
+{
+    return s->fence_size &&
+           (addr < s->fence_start ||
+            addr + size > (uint64_t)s->fence_start + s->fence_size);
+}
+
 /*
  * Moves all @size bytes or none. Only RAM below 4 GiB qualifies, so a guest
  * cannot turn the card against any device's registers, its own included.
@@ -31,7 +45,7 @@ bool ce_dma(CeState *s, uint64_t addr, void *data, size_t size, bool write)
     MemTxAttrs attrs = MEMTXATTRS_UNSPECIFIED;
     hwaddr done, run, offset;
 
-    if (addr + size > 4 * GiB) {
+    if (addr + size > 4 * GiB || ce_fenced_off(s, addr, size)) {
         return false;
     }
     RCU_READ_LOCK_GUARD();
@@ -65,9 +79,9 @@ bool ce_read_descriptor(CeState *s, CeRing *ring, CeDescriptor *desc)
     }
     if (!ce_dma(s, addr, desc, sizeof(*desc), false)) {
         ce_error(s, CE_RING_OUTSIDE_RAM,
-                 "a message was lost because %s holds 0x%x, outside RAM: write "
+                 "a message was lost because %s holds 0x%x, outside %s: write "
                  "the descriptors' physical address, not a virtual one",
-                 name, ring->base);
+                 name, ring->base, ce_reach(s));
         return false;
     }
     desc->addr = le32_to_cpu(desc->addr);
@@ -83,8 +97,9 @@ bool ce_move_buffer(CeState *s, CeRing *ring, const CeDescriptor *desc,
     }
     ce_error(s, CE_BUFFER_OUTSIDE_RAM,
              "a message was lost because %s descriptor %u points at 0x%x, "
-             "outside RAM: store the buffer's physical address in it, not a "
+             "outside %s: store the buffer's physical address in it, not a "
              "virtual one",
-             ring == &s->rx ? "receive" : "transmit", ring->head, desc->addr);
+             ring == &s->rx ? "receive" : "transmit", ring->head, desc->addr,
+             ce_reach(s));
     return false;
 }

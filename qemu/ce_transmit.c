@@ -41,7 +41,9 @@ static size_t ce_build_frame(CeState *s, uint8_t *frame)
                 le32_to_cpu(message->len), false)) {
         ce_error(s, CE_BUFFER_OUTSIDE_RAM,
                  "a message was lost because the buffer of transmit descriptor "
-                 "%u runs outside RAM: keep all of it in RAM", s->tx.head);
+                 "%u runs outside %s: %s", s->tx.head, ce_reach(s),
+                 s->fence_size ? "give the physical address of a whole buffer"
+                               : "keep all of it in RAM");
         return 0;
     }
     ce_put_mac(frame, le32_to_cpu(message->dst));

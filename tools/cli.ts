@@ -169,6 +169,7 @@ nucleo
   .option("--exercise <name or folder>", "mark them as this (default: the one that they name)")
   .option("--json", "the verdicts as JSON")
   .option("--csv [file.csv]", "a row for each answer, in a file or on standard output")
+  .option("--xlsx <file.xlsx>", "the same rows as a workbook, which any Excel opens")
   .option("--feedback <folder>", "write a page for each student there, and one for the class")
   .option("--trace <folder>", "write a trace of each failed check there")
   .action(async (paths, options) =>

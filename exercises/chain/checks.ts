@@ -1,29 +1,32 @@
-// The checks, each with its name, its points and the requirement of TASK.md that it is about.
+// The moves that the marker walks over; and the checks, each with its name, its points and the
+// requirement of TASK.md that it is about.
 import { MAX_PAYLOAD } from "nucleo";
 import {
   CHAINED,
-  Call,
-  LOW,
   TIGHT,
   arrive,
   arriveDuringCall,
   arriveDuringInterrupt,
   check,
   drain,
-  everyPause,
   expectBlocking,
   expectBuffersBack,
   expectIdleInterrupts,
+  expectLenOnce,
   expectSound,
   expected,
   holds,
+  idleInterruptMove,
   inspectRing,
+  plural,
   preemptEverywhere,
+  receivingMoves,
   runLong,
   sent,
   take,
   takeSizes,
   trickle,
+  trickleMove,
   tryPointers,
   useInbox,
   wakeSeveral,
@@ -34,6 +37,9 @@ export { main } from "nucleo/marker";
 
 const model = new Model();
 useInbox(model);
+receivingMoves(model, "src", "buf", "len");
+idleInterruptMove("count");
+trickleMove();
 
 check("physical-addresses", 1, "physical", (): void => {
   sent("nothing yet");
@@ -84,7 +90,7 @@ check("larger-than-the-ring", 3, "large", (): void => {
   for (let index = 0; index < 2 * sizes.length; index++) {
     const size = sizes[index / 2];
     sent(
-      `a message of ${size} bytes, ${index % 2 ? "to a caller that is blocked" : "before the call"}`,
+      `a message of ${plural(size, "byte")}, ${index % 2 ? "to a caller that is blocked" : "before the call"}`,
     );
     expected("all of it comes");
     if (index % 2 && holds("block")) take(size);
@@ -116,38 +122,13 @@ check("wrap-around", 2, "order", runLong);
 check("races", 1, "anyTime", (): void => {
   arriveDuringInterrupt();
   arriveDuringCall();
-  if (holds("order") && holds("large")) arriveDuringCall(300);
 });
 
 check("mutual-exclusion", 2, "mutex", (): void => {
   if (holds("block")) wakeSeveral();
   preemptEverywhere();
-  if (holds("order") && holds("large")) preemptEverywhere(300);
 });
 
-let meddled: Call | null = null;
-
-check("len-read-once", 2, "readOnce", (): void => {
-  sent("a message of 80 bytes for a buffer of 100, while another process sets *len to 60");
-  expected("the call acts on one of the two sizes, and does not count on *len after that");
-  everyPause(
-    (): void => arrive(1, 80),
-    (): void => {
-      meddled = model.make(100, LOW);
-      meddled!.start();
-    },
-    (): void => {
-      const args = meddled!.args;
-      // Once it has the right answer, changing it would prove nothing.
-      if (args.lenWord == 80) return;
-      args.lenWord = 60;
-    },
-    (): void => {
-      const call = meddled!;
-      if (call.returned && call.result == 0) call.args.capacity = 60;
-      model.judge();
-    },
-  );
-});
+check("len-read-once", 2, "readOnce", (): void => expectLenOnce(80, true));
 
 check("bad-pointers", 2, "pointers", (): void => tryPointers("src", "buf", "len"));

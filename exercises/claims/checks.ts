@@ -1,32 +1,46 @@
-// The checks, each with its name, its points and the requirement of TASK.md that it is about.
+// The moves that the marker walks over; and the checks, each with its name, its points and the
+// requirement of TASK.md that it is about.
 import { MAX_PAYLOAD } from "nucleo";
 import {
   CHAINED,
   Call,
+  Kind,
   LOW,
   ROOMY,
   TIGHT,
   arrive,
   arriveDuringCall,
   arriveDuringInterrupt,
+  arriveSome,
+  calls,
   check,
   drain,
-  everyPause,
+  draw,
   expectBlocking,
   expectBuffersBack,
   expectIdleInterrupts,
   expectSound,
   expected,
   holds,
+  idleInterruptMove,
   inspectRing,
+  judgeAborts,
+  mayCall,
+  move,
+  oneOf,
   preemptEverywhere,
+  priority,
+  receivingMoves,
   runLong,
   sent,
+  spoilPointer,
   take,
   takeSizes,
   tryPointers,
   useInbox,
   wakeSeveral,
+  withRoom,
+  withoutRoom,
 } from "nucleo/marker";
 import { Model } from "./model";
 
@@ -34,6 +48,46 @@ export { main } from "nucleo/marker";
 
 const model = new Model();
 useInbox(model);
+receivingMoves(model, "", "buf", "");
+idleInterruptMove("count");
+
+/** One of the processes that have a claim and are in no call, if there is any. */
+function drawHolder(): Call | null {
+  const holders = model.holders;
+  return holders.length > 0 ? oneOf(holders) : null;
+}
+
+move(Kind.Call, 8, "own", (): void => {
+  if (mayCall() && model.holders.length < 5) model.claim(priority());
+});
+move(Kind.Call, 6, "own", (): void => {
+  const holder = drawHolder();
+  if (!holder) return;
+  const call = model.receiveBy(holder);
+  (draw(4) == 0 && holds("small") ? withoutRoom(call) : withRoom(call)).start();
+});
+move(Kind.Call, 2, "again", (): void => {
+  const holder = drawHolder();
+  if (holder) model.claimAgain(holder);
+});
+move(Kind.Alone, 3, "dead", (): void => {
+  const holder = drawHolder();
+  // One that is asleep need look only when a message arrives, so then one must be able to.
+  if (!holder || (calls.length > 0 && !model.hasRoom(0))) return;
+  if (draw(3) == 0 && holds("pointers")) {
+    spoilPointer(model.receiveBy(holder), ["", "buf"]).start();
+    judgeAborts();
+  } else {
+    holder.endProcess();
+  }
+  model.disown(holder);
+  if (calls.length > 0) arriveSome(1);
+});
+move(Kind.Alone, 1, "noClaim", (): void => {
+  const call = model.receiveBy(model.make(ROOMY, LOW));
+  call.doomed = true;
+  call.start();
+});
 
 /** So many processes each claim a message, one after another. */
 function claim(count: u32): Call[] {
@@ -208,40 +262,9 @@ check("races", 1, "anyTime", (): void => {
   arriveDuringCall();
 });
 
-let three: Call[] = [];
-
-/** While the last of three claimants is in a call, the ring moves on behind it. */
-function preemptClaimant(primitive: string, call: () => void): void {
-  sent(
-    `3 claims; the third claimant is preempted in ${primitive}, the others receive, and the ring fills`,
-  );
-  everyPause(
-    (): void => {
-      arrive(3);
-      three = claim(3);
-    },
-    call,
-    (): void => {
-      model.receiveBy(three[0]).start();
-      model.receiveBy(three[1]).start();
-      model.arrive(6);
-    },
-    (): void => {
-      model.judge();
-      for (let index = 0; index < 3; index++) if (three[index].kept) release(three[index]);
-      drain();
-    },
-  );
-}
-
 check("mutual-exclusion", 2, "mutex", (): void => {
   if (holds("block")) wakeSeveral();
   preemptEverywhere();
-  if (!holds("own") || !holds("giveBack") || !holds("order")) return;
-  preemptClaimant("receive", (): void => {
-    model.receiveBy(three[2]).start();
-  });
-  if (holds("again")) preemptClaimant("waitnet", (): void => model.claimAgain(three[2]));
 });
 
 check("bad-pointers", 2, "pointers", (): void => tryPointers("", "buf", ""));

@@ -1,8 +1,19 @@
 // What `waitnet` and `receive` must do, for the checks to judge them by.
 import { receive, waitnet } from "nucleo/exercise";
-import { Arguments, Call, Inbox, fail, holds } from "nucleo/marker";
+import {
+  Arguments,
+  Call,
+  IMAGE_SIZE,
+  Inbox,
+  LOW,
+  calls,
+  fail,
+  holds,
+  plural,
+  priority,
+} from "nucleo/marker";
 
-const BOTH = "waitnet or receive";
+const BOTH = "waitnet and receive";
 
 function callWaitnet(_call: Arguments): u64 {
   return waitnet();
@@ -21,9 +32,14 @@ export class Model extends Inbox {
   /** The process that has claimed each message, for as long as it lives. */
   private readonly owners: Map<u32, Call> = new Map<u32, Call>();
 
+  /** The processes that have called `waitnet` alone. */
+  private claimants: Call[] = [];
+
   constructor() {
     super();
     Call.returnNumbers = true;
+    Call.describe = (call: Call): string =>
+      call.name == "waitnet" ? "" : ` with a buffer of ${plural(call.args.capacity, "byte")}`;
     this.skipped = 0;
     this.abortsBeforeWaiting = false;
   }
@@ -37,6 +53,8 @@ export class Model extends Inbox {
   claim(priority: u32): Call {
     const call = Call.make("waitnet", callWaitnet, 0, priority);
     call.kept = true;
+    this.claimants = this.claimants.filter((each: Call): bool => each.kept);
+    if (!this.claimants.includes(call)) this.claimants.push(call);
     return call.start();
   }
 
@@ -50,10 +68,26 @@ export class Model extends Inbox {
     return call.again("receive", callReceive, 4096);
   }
 
+  /** The processes that have a claim, and are in no call. */
+  get holders(): Call[] {
+    return this.claimants.filter((call: Call): bool => call.kept && !calls.includes(call));
+  }
+
+  windUp(): void {
+    while (this.unread.length > 0 || calls.length > 0) {
+      const holders = this.holders;
+      if (holders.length > 0) this.receiveBy(holders[holders.length - 1]).start();
+      else if (calls.length == 0) this.make(IMAGE_SIZE, LOW).start();
+      else this.arrive(1);
+      this.judge();
+    }
+  }
+
   /** The process has ended, so its claim is anybody's. */
   disown(call: Call): void {
     const number = this.claimOf(call);
     if (number != 0) this.owners.delete(number);
+    call.kept = false;
   }
 
   nextFor(call: Call): u32 {
@@ -86,12 +120,12 @@ export class Model extends Inbox {
     if (this.owners.size > 0) this.owners.delete(number);
     if (call.name == BOTH && call.args.earlier != this.bytesOf(number) && holds("order"))
       fail(
-        `waitnet returned ${call.args.earlier}, and receive then gave a message of ${this.bytesOf(number)} bytes`,
+        `waitnet returned ${call.args.earlier}, and receive then gave a message of ${plural(this.bytesOf(number), "byte")}`,
         "order",
       );
     const size = min<u64>(this.bytesOf(number), call.args.capacity);
     if (call.result != size && holds("outputs"))
-      fail(`receive returned ${call.result}, and had ${size} bytes to copy`, "outputs");
+      fail(`receive returned ${call.result}, and had ${plural(size, "byte")} to copy`, "outputs");
     this.verifyBytes(call, number);
   }
 

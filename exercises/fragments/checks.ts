@@ -1,21 +1,26 @@
-// The checks, each with its name, its points and the requirement of TASK.md that it is about.
+// The moves that the marker walks over; and the checks, each with its name, its points and the
+// requirement of TASK.md that it is about.
 import {
   ALL_BUFFERS,
+  Kind,
   LOW,
   calls,
   check,
   expectFreeing,
+  expectNoBufferYet,
   expectSoundSender,
   expected,
   holds,
   letSend,
+  move,
+  oneOf,
+  plural,
   post,
   preemptSender,
-  preemptShortOfBuffers,
   sendAll,
-  sendDuringCall,
   sendDuringInterrupt,
   sendLong,
+  sendingMoves,
   sent,
   trySenderPointers,
   useOutbox,
@@ -26,8 +31,21 @@ export { main } from "nucleo/marker";
 
 const model = new Model();
 useOutbox(model);
+sendingMoves(model);
+
+const TOO_LONG: u64[] = [7 * DATA + 1, 8 * DATA, 0x10010, 0x100000010, u64.MAX_VALUE];
+
+function sendTooLong(size: u64): void {
+  const call = model.make(20, LOW);
+  call.args.capacity = size;
+  call.doomed = true;
+  call.start();
+}
+
+move(Kind.Alone, 1, "tooLong", (): void => sendTooLong(oneOf(TOO_LONG)));
 
 check("hands-over", 2, "handOver", (): void => {
+  expectNoBufferYet();
   sent("one message of 20 bytes");
   expected("send returns true, and the card finds one packet");
   post();
@@ -44,7 +62,7 @@ check("header", 1, "header", (): void => {
 check("packets", 3, "payload", (): void => {
   const sizes: u32[] = [DATA + 1, 0, 1, DATA, 2 * DATA, 200, 6 * DATA + 1, 7 * DATA];
   for (let index = 0; index < sizes.length; index++) {
-    sent(`a message of ${sizes[index]} bytes`);
+    sent(`a message of ${plural(sizes[index], "byte")}`);
     expected("it leaves as packets of 48 bytes and the rest, numbered from 0");
     post(sizes[index]);
     sendAll();
@@ -52,14 +70,11 @@ check("packets", 3, "payload", (): void => {
 });
 
 check("too-long", 1, "tooLong", (): void => {
-  const sizes: u64[] = [7 * DATA + 1, 8 * DATA, 0x10010, 0x100000010, u64.MAX_VALUE];
+  const sizes = TOO_LONG;
   for (let index = 0; index < sizes.length; index++) {
-    sent(`a message of ${sizes[index]} bytes`);
+    sent(`a message of ${plural(sizes[index], "byte")}`);
     expected("the caller is aborted");
-    const call = model.make(20, LOW);
-    call.args.capacity = sizes[index];
-    call.doomed = true;
-    call.start();
+    sendTooLong(sizes[index]);
     model.judge();
   }
   expectSoundSender("a message that was too long");
@@ -68,7 +83,7 @@ check("too-long", 1, "tooLong", (): void => {
 check("waits-for-room", 4, "full", (): void => {
   for (let packets: u32 = 1; packets <= 7; packets++) {
     sent(`7 packets, then a message of ${packets}; the card sends one packet at a time`);
-    expected(`the caller sleeps until ${packets} descriptors are free, and no longer`);
+    expected(`the caller sleeps until ${plural(packets, "descriptor")} are free, and no longer`);
     post(20, 7);
     post(packets * DATA);
     while (calls.length > 0) letSend(1);
@@ -114,7 +129,7 @@ check("no-buffer", 2, "noBuffer", (): void => {
   // Each round takes 7 descriptors, so the next starts at another position.
   for (let round: u32 = 0; round < (holds("order") ? 8 : 1); round++) {
     const left = 4 - (round % 5);
-    sent(`a message of 5 packets, with only ${left} buffers left`);
+    sent(`a message of 5 packets, with only ${plural(left, "buffer")} left`);
     expected("send returns false, having sent nothing and kept nothing");
     post(20, 2);
     model.leaveBuffers(left);
@@ -123,27 +138,14 @@ check("no-buffer", 2, "noBuffer", (): void => {
     post(5 * DATA);
     sendAll();
   }
-  if (holds("mutex") && holds("order")) preemptShortOfBuffers(3, 4 * DATA);
   expectSoundSender("the buffers ran out");
 });
 
 check("frees-buffers", 2, "free", expectFreeing);
 
-check("races-with-the-card", 2, "anyTime", (): void => {
-  sendDuringInterrupt();
-  if (!holds("order")) return;
-  sendDuringCall(2, 2 * DATA, 2);
-  sendDuringCall(0, 2 * DATA, 2);
-  if (holds("full")) sendDuringCall(7, 2 * DATA, 7);
-});
+check("races-with-the-card", 2, "anyTime", sendDuringInterrupt);
 
-check("mutual-exclusion", 3, "mutex", (): void => {
-  preemptSender(0, 2 * DATA, 3 * DATA, 0);
-  if (!holds("order") || !holds("full")) return;
-  preemptSender(2, 3 * DATA, 3 * DATA, 0);
-  preemptSender(7, 2 * DATA, 20, 7);
-  if (holds("wake")) preemptSender(6, 4 * DATA, 5 * DATA, 6);
-});
+check("mutual-exclusion", 3, "mutex", (): void => preemptSender(0, 2 * DATA, 3 * DATA, 0));
 
 check("wrap-around", 2, "order", sendLong);
 

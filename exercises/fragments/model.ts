@@ -1,6 +1,6 @@
 // What `send` must do, for the checks to judge it by.
 import { send } from "nucleo/exercise";
-import { Arguments, Outbox, Packet, fail, holds, sizeOf } from "nucleo/marker";
+import { Arguments, Outbox, Packet, fail, holds, plural, sizeOf } from "nucleo/marker";
 
 export const DATA: u32 = 48;
 
@@ -12,6 +12,7 @@ export class Model extends Outbox {
   constructor() {
     super(callSend);
     this.waits = true;
+    this.edges = [0, 1, DATA, DATA + 1, 2 * DATA, 3 * DATA - 1, 4 * DATA, 200, 6 * DATA, 7 * DATA];
   }
 
   packetsIn(number: u32): u32 {
@@ -26,7 +27,7 @@ export class Model extends Outbox {
       const broken = this.packetsIn(number) > 1 ? "payload" : "header";
       if (holds(broken))
         fail(
-          `packet ${which} of a message of ${sizeOf(number)} bytes has len ${packet.len}, and should have ${4 + part}`,
+          `packet ${which} of a message of ${plural(sizeOf(number), "byte")} has len ${packet.len}, and should have ${4 + part}`,
           broken,
         );
       return;

@@ -1,8 +1,10 @@
-// The checks, each with its name, its points and the requirement of TASK.md that it is about.
+// The moves that the marker walks over; and the checks, each with its name, its points and the
+// requirement of TASK.md that it is about.
 import { MAX_PAYLOAD } from "nucleo";
 import {
   CHAINED,
   HIGH,
+  Kind,
   LOW,
   TIGHT,
   arrive,
@@ -10,20 +12,26 @@ import {
   arriveDuringInterrupt,
   check,
   drain,
-  everyPause,
   expectBlocking,
   expectBuffersBack,
   expectIdleInterrupts,
   expectSound,
   expected,
   holds,
+  idleInterruptMove,
   inspectRing,
+  mayCall,
+  move,
+  plural,
   preemptEverywhere,
+  priority,
+  receivingMoves,
   runLong,
   sent,
   take,
   takeSizes,
   trickle,
+  trickleMove,
   tryPointers,
   useInbox,
   wakeSeveral,
@@ -34,6 +42,12 @@ export { main } from "nucleo/marker";
 
 const model = new Model();
 useInbox(model);
+receivingMoves(model, "", "buf", "");
+idleInterruptMove("count");
+trickleMove();
+move(Kind.Call, 6, "size", (): void => {
+  if (mayCall() && holds("noClaim")) model.makeWaitnet(priority()).start();
+});
 
 function askSize(): void {
   model.makeWaitnet(LOW).start();
@@ -76,7 +90,7 @@ check("too-small", 2, "small", (): void => {
 check("size", 4, "size", (): void => {
   const sizes: u32[] = [21, 2500, 0, 1016, 1017, MAX_PAYLOAD, MAX_PAYLOAD, 3064];
   for (let index = 0; index < sizes.length && (index == 0 || holds("giveBack")); index++) {
-    sent(`a message of ${8 + sizes[index]} bytes, header included, and another after it`);
+    sent(`a message of ${plural(8 + sizes[index], "byte")}, header included, and another after it`);
     expected("three calls of waitnet all return that size, and then the message is still there");
     arrive(1, sizes[index]);
     arrive(1);
@@ -140,29 +154,11 @@ check("wrap-around", 2, "order", runLong);
 check("races", 1, "anyTime", (): void => {
   arriveDuringInterrupt();
   arriveDuringCall();
-  if (holds("order") && holds("giveBack")) arriveDuringCall(2500);
 });
 
 check("mutual-exclusion", 3, "mutex", (): void => {
   if (holds("block")) wakeSeveral();
   preemptEverywhere();
-  if (holds("order") && holds("giveBack")) preemptEverywhere(2500);
-  if (!holds("size") || !holds("order")) return;
-  sent("2 messages; a caller of waitnet is preempted by one of receive");
-  everyPause(
-    (): void => {
-      arrive(1, 2500);
-      arrive(1, 1500);
-    },
-    (): void => {
-      model.makeWaitnet(LOW).start();
-    },
-    (): void => {
-      model.make(4096, HIGH).start();
-      model.arrive(1, 2500);
-    },
-    (): void => drain(4096),
-  );
 });
 
 check("bad-pointers", 2, "pointers", (): void => tryPointers("", "buf", ""));

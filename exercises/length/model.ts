@@ -1,6 +1,7 @@
 // What `waitnet` and `receive` must do, for the checks to judge them by.
+import { MAX_PAYLOAD } from "nucleo";
 import { receive, waitnet } from "nucleo/exercise";
-import { Arguments, Call, Inbox, fail, holds } from "nucleo/marker";
+import { Arguments, Call, Inbox, fail, holds, plural, priority } from "nucleo/marker";
 
 function callWaitnet(_call: Arguments): u64 {
   return waitnet();
@@ -14,7 +15,10 @@ export class Model extends Inbox {
   constructor() {
     super();
     Call.returnNumbers = true;
+    Call.describe = (call: Call): string =>
+      call.name == "waitnet" ? "" : ` with a buffer of ${plural(call.args.capacity, "byte")}`;
     this.skipped = 0;
+    this.edges = [0, 1, 248, 1015, 1016, 1017, 2040, 2041, 3064, 3065, MAX_PAYLOAD];
   }
 
   make(capacity: u64, priority: u32): Call {
@@ -41,7 +45,7 @@ export class Model extends Inbox {
     if (!this.took(call)) return;
     const size = min<u64>(this.bytesOf(number), call.args.capacity);
     if (call.result != size && holds("outputs"))
-      fail(`receive returned ${call.result}, and had ${size} bytes to copy`, "outputs");
+      fail(`receive returned ${call.result}, and had ${plural(size, "byte")} to copy`, "outputs");
     this.verifyBytes(call, number);
   }
 }

@@ -1,24 +1,30 @@
-// The checks, each with its name, its points and the requirement of TASK.md that it is about.
+// The moves that the marker walks over; and the checks, each with its name, its points and the
+// requirement of TASK.md that it is about.
 import { MAX_PAYLOAD } from "nucleo";
 import {
+  Kind,
   LOW,
   ROOMY,
   TIGHT,
   arrive,
   arriveDuringCall,
   arriveDuringInterrupt,
-  calls,
   check,
   drain,
+  draw,
   expectBlocking,
   expectIdleInterrupts,
+  expectLenOnce,
   expectSound,
   expected,
   fail,
-  growLenEverywhere,
   holds,
+  idleInterruptMove,
   inspectRing,
+  move,
+  oneOf,
   preemptEverywhere,
+  receivingMoves,
   runLong,
   sent,
   take,
@@ -33,29 +39,38 @@ export { main } from "nucleo/marker";
 
 const model = new Model();
 useInbox(model);
+receivingMoves(model, "", "msg", "len");
+idleInterruptMove("count");
+
+/** Ports that are bad, though their low bits are those of the one in `lead`. */
+function drawBadPort(): u32 {
+  model.aim();
+  return <u32>model.lead + oneOf<u32>([PORTS, 0x20, 0x100, 0x10000, 0x80000000, 0xfffffff0]);
+}
 
 /** So many messages that the driver is to discard. */
 function arriveStray(count: u32, port: i64, size: i32): void {
   const usual = model.lead;
   model.lead = port;
-  for (; count > 0; count--) {
-    model.arrive(1, size);
-    model.unread.length = 0;
-  }
+  for (; count > 0; count--) model.arrive(1, size);
   model.lead = usual;
 }
 
-/** Takes what is left on each port. A call for a message that the driver discarded is sent another. */
-function drainPorts(): void {
-  for (let port = 0; port < PORTS; port++) {
-    model.lead = port;
-    while (model.hasUnread || calls.length > 0) {
-      if (calls.length == 0) take();
-      else arrive(1);
-      model.judge();
-    }
-  }
+function callOnBadPort(port: u32): void {
+  const call = model.make(ROOMY, LOW);
+  call.args.other = port;
+  call.start();
+  if (!call.returned || call.result != 0)
+    fail(call.returned ? "receive returned true" : "receive did not return");
+  call.done();
 }
+
+move(Kind.Alone, 2, "stray", (): void => {
+  const port = drawBadPort();
+  if (draw(3) == 0) arriveStray(1, model.lead, draw(4));
+  else arriveStray(1, port, 40 + draw(20));
+});
+move(Kind.Alone, 1, "port", (): void => callOnBadPort(drawBadPort()));
 
 check("physical-addresses", 1, "physical", (): void => {
   sent("nothing yet");
@@ -82,16 +97,11 @@ check("own-port", 3, "port", (): void => {
   sent("a message for each port, from 15 down to 0");
   expected("a call on each port gets that port's");
   for (model.lead = PORTS - 1; model.lead >= 0; model.lead--) arrive(1);
-  drainPorts();
+  model.windUp();
   const ports: u32[] = [PORTS, 0x100, 0x80000000, u32.MAX_VALUE];
   for (let index = 0; index < ports.length; index++) {
     expected(`a call on port ${ports[index]} returns false at once`);
-    const call = model.make(ROOMY, LOW);
-    call.args.other = ports[index];
-    call.start();
-    if (!call.returned || call.result != 0)
-      fail(call.returned ? "receive returned true" : "receive did not return");
-    call.done();
+    callOnBadPort(ports[index]);
   }
   expectSound("calls on bad ports");
 });
@@ -137,13 +147,13 @@ check("unread-port", 3, "giveBack", (): void => {
     arrive(1);
     take();
   }
-  drainPorts();
+  model.windUp();
   if (!holds("seven") || !holds("count")) return;
   sent("after all those, 7 messages at once");
   expected("the card has 7 buffers");
   for (model.lead = 0; model.lead < 7; model.lead++) model.prepare(1);
   model.release();
-  drainPorts();
+  model.windUp();
 });
 
 check("stray-messages", 2, "stray", (): void => {
@@ -155,7 +165,7 @@ check("stray-messages", 2, "stray", (): void => {
   for (let size = 3; size >= 0; size--) arriveStray(8, 5, size);
   for (model.lead = 0; model.lead < (holds("seven") ? 7 : 3); model.lead++) model.prepare(1);
   model.release();
-  drainPorts();
+  model.windUp();
 });
 
 check("bounded-queues", 3, "bounded", (): void => {
@@ -163,7 +173,7 @@ check("bounded-queues", 3, "bounded", (): void => {
   expected("nothing runs out, and each port has its 4 oldest");
   for (let round = 0; round < 12; round++)
     for (model.lead = 0; model.lead < PORTS; model.lead++) arrive(1);
-  drainPorts();
+  model.windUp();
 });
 
 check("wrap-around", 2, "order", runLong);
@@ -180,5 +190,5 @@ check("mutual-exclusion", 2, "mutex", (): void => {
 
 check("bad-pointers", 2, "pointers", (): void => {
   tryPointers("", "msg", "len");
-  if (holds("small") && holds("giveBack")) growLenEverywhere();
+  if (holds("giveBack")) expectLenOnce(40, false);
 });

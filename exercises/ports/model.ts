@@ -1,9 +1,25 @@
 // What `receive` must do, for the checks to judge it by.
+import { MAX_PAYLOAD } from "nucleo";
 import { receive } from "nucleo/exercise";
-import { Arguments, Call, Inbox, leadOf } from "nucleo/marker";
+import {
+  Arguments,
+  Call,
+  IMAGE_SIZE,
+  Inbox,
+  LOW,
+  calls,
+  leadOf,
+  oneOf,
+  plural,
+  priority,
+  sizeOf,
+} from "nucleo/marker";
 
 export const PORTS: i32 = 16;
 const QUEUE_SIZE: u32 = 4;
+const USUAL_PORT: u32 = 5;
+/** A walk keeps to a few, so that its calls and its messages meet. */
+const BUSY_PORTS: u32[] = [0, USUAL_PORT, USUAL_PORT, 15];
 
 function callReceive(call: Arguments): u64 {
   return u64(receive(call.other, call.msg, call.len));
@@ -15,7 +31,10 @@ export class Model extends Inbox {
     super();
     this.skipped = 12;
     this.burst = QUEUE_SIZE;
-    this.lead = 5;
+    this.lead = USUAL_PORT;
+    this.edges = [4, 5, 7, 259, 260, 1000, MAX_PAYLOAD - 1, MAX_PAYLOAD];
+    Call.describe = (call: Call): string =>
+      ` on port ${call.args.other} with a buffer of ${plural(call.args.capacity, "byte")}`;
   }
 
   make(capacity: u64, priority: u32): Call {
@@ -31,9 +50,28 @@ export class Model extends Inbox {
     return 0;
   }
 
-  /** Whether the port in `lead` has any. */
-  get hasUnread(): bool {
-    return this.countOn(this.lead) > 0;
+  aim(): void {
+    this.lead = oneOf(BUSY_PORTS);
+  }
+
+  isWanted(number: u32): bool {
+    return sizeOf(number) >= 4 && leadOf(number) < PORTS;
+  }
+
+  describeMessage(number: u32): string {
+    const size = plural(sizeOf(number), "byte");
+    return sizeOf(number) < 4 ? `of ${size}` : `of ${size}, for port ${leadOf(number)}`;
+  }
+
+  /** A call for a message that the driver discarded is sent another. */
+  windUp(): void {
+    while (this.unread.length > 0 || calls.length > 0) {
+      this.lead = calls.length > 0 ? calls[0].args.other : leadOf(this.unread[0]);
+      if (calls.length == 0) this.make(IMAGE_SIZE, LOW).start();
+      else this.arrive(1);
+      this.judge();
+    }
+    this.lead = USUAL_PORT;
   }
 
   hasRoom(number: u32): bool {

@@ -1,7 +1,7 @@
-// The checks, each with its name, its points and the requirement of TASK.md that it is about.
+// The moves that the marker walks over; and the checks, each with its name, its points and the
+// requirement of TASK.md that it is about.
 import { BROADCAST, MAX_PAYLOAD } from "nucleo";
 import {
-  ROOMY,
   TIGHT,
   arrive,
   arriveDuringCall,
@@ -10,13 +10,15 @@ import {
   drain,
   expectBlocking,
   expectBuffersBack,
+  expectLenOnce,
   expectOverflow,
   expectSound,
   expected,
-  growLenEverywhere,
   holds,
   inspectRing,
+  plural,
   preemptEverywhere,
+  receivingMoves,
   runLong,
   sent,
   take,
@@ -31,6 +33,7 @@ export { main } from "nucleo/marker";
 
 const model = new Model();
 useInbox(model);
+receivingMoves(model, "src", "msg", "len");
 
 check("physical-addresses", 2, "physical", (): void => {
   sent("nothing yet");
@@ -57,7 +60,7 @@ check("sender-and-length", 2, "outputs", (): void => {
     model.release();
   }
   for (let index = 0; index < senders.length; index++) {
-    sent(`a message of ${21 + index} bytes from computer ${senders[index]}`);
+    sent(`a message of ${plural(21 + index, "byte")} from computer ${senders[index]}`);
     expected(`*src becomes ${senders[index]} and *len becomes ${21 + index}`);
     take(MAX_PAYLOAD);
   }
@@ -78,7 +81,7 @@ check("one-interrupt-many-messages", 3, "count", (): void => {
   drain();
   if (!holds("giveBack") || !holds("order") || !holds("seven")) return;
   for (let count: u32 = 2; count <= 7; count++) {
-    sent(`${count} messages behind one interrupt, with HEAD starting at each position`);
+    sent(`${plural(count, "message")} behind one interrupt, with HEAD starting at each position`);
     expected("as many calls get them, in order");
     for (let round = 0; round < 8; round++) {
       model.arrive(count);
@@ -115,22 +118,13 @@ check("refused-message-stays", 1, "small", (): void => {
   expectSound("a call returned false");
 });
 
-check("several-receivers", 1, "mutex", (): void => {
-  wakeSeveral();
-  if (!holds("small") || !holds("giveBack")) return;
-  sent("one message, to two blocked receivers of which the first has too small a buffer");
-  expected("that one gets false, and the other gets the message");
-  take(TIGHT);
-  take(ROOMY);
-  arrive(1);
-  drain();
-});
+check("several-receivers", 1, "mutex", wakeSeveral);
 
 check("mutual-exclusion", 2, "mutex", (): void => preemptEverywhere());
 
 check("bad-pointers", 2, "pointers", (): void => {
   tryPointers("src", "msg", "len");
-  if (holds("small") && holds("giveBack")) growLenEverywhere();
+  if (holds("giveBack")) expectLenOnce(40, false);
 });
 
 check("race-after-head-read", 1, "anyTime", (): void => arriveDuringInterrupt());

@@ -1,20 +1,29 @@
-// The checks, each with its name, its points and the requirement of TASK.md that it is about.
+// The moves that the marker walks over; and the checks, each with its name, its points and the
+// requirement of TASK.md that it is about.
 import { MAX_PAYLOAD } from "nucleo";
 import {
   ALL_BUFFERS,
+  Area,
+  Call,
+  Kind,
   LOW,
   check,
+  draw,
   expectFreeing,
+  expectNoBufferYet,
   expectSoundSender,
   expected,
   holds,
+  move,
+  oneOf,
+  plural,
   post,
   preemptSender,
-  preemptShortOfBuffers,
   sendAll,
   sendDuringCall,
   sendDuringInterrupt,
   sendLong,
+  sendingMoves,
   sent,
   trySenderPointers,
   useOutbox,
@@ -25,8 +34,24 @@ export { main } from "nucleo/marker";
 
 const model = new Model();
 useOutbox(model);
+sendingMoves(model);
+
+const TOO_LONG: u64[] = [MAX_PAYLOAD + 1, 0x10010, 0x100000010, u64.MAX_VALUE];
+
+function makeTooLong(size: u64): Call {
+  const call = model.make(20, LOW);
+  call.args.capacity = size;
+  return call;
+}
+
+move(Kind.Alone, 1, "tooLong", (): void => {
+  const call = makeTooLong(oneOf(TOO_LONG));
+  if (draw(2) == 0) call.move(Area.Msg, 0).flaw = ", and msg null";
+  call.start();
+});
 
 check("hands-over", 3, "handOver", (): void => {
+  expectNoBufferYet();
   sent("one message of 20 bytes");
   expected("send returns true, and the card finds the message");
   post();
@@ -49,13 +74,11 @@ check("payload", 3, "payload", (): void => {
 });
 
 check("too-long", 2, "tooLong", (): void => {
-  const sizes: u64[] = [MAX_PAYLOAD + 1, 0x10010, 0x100000010, u64.MAX_VALUE];
+  const sizes = TOO_LONG;
   for (let index = 0; index < sizes.length; index++) {
-    sent(`a message of ${sizes[index]} bytes`);
+    sent(`a message of ${plural(sizes[index], "byte")}`);
     expected("send returns false");
-    const call = model.make(20, LOW);
-    call.args.capacity = sizes[index];
-    call.start();
+    makeTooLong(sizes[index]).start();
     model.judge();
   }
   expectSoundSender("a message that was too long");
@@ -77,29 +100,16 @@ check("no-buffer", 2, "noBuffer", (): void => {
   model.leaveBuffers(2);
   post(20, 4);
   model.leaveBuffers(ALL_BUFFERS);
-  if (holds("mutex") && holds("order")) preemptShortOfBuffers(1, 20);
   expectSoundSender("the buffers ran out");
 });
 
 check("frees-buffers", 3, "free", expectFreeing);
 
-check("race-with-send", 3, "anyTime", (): void => {
-  sendDuringCall(2, 20, 2);
-  if (!holds("order")) return;
-  sendDuringCall(7, 20, 1);
-  sendDuringCall(0, 20, 1);
-});
+check("race-with-send", 3, "anyTime", (): void => sendDuringCall(2, 20, 2));
 
 check("race-with-interrupt", 2, "anyTime", sendDuringInterrupt);
 
-check("mutual-exclusion", 3, "mutex", (): void => {
-  preemptSender(0, 20, 30, 0);
-  if (!holds("order")) return;
-  preemptSender(3, 20, 30, 7);
-  if (!holds("full")) return;
-  preemptSender(6, 20, 30, 0);
-  preemptSender(7, 20, 30, 2);
-});
+check("mutual-exclusion", 3, "mutex", (): void => preemptSender(0, 20, 30, 0));
 
 check("wrap-around", 2, "order", sendLong);
 

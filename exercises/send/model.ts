@@ -1,7 +1,7 @@
 // What `send` must do, for the checks to judge it by.
 import { MAX_PAYLOAD } from "nucleo";
 import { send } from "nucleo/exercise";
-import { Arguments, Call, Outbox, Packet, fail, holds, sizeOf } from "nucleo/marker";
+import { Arguments, Call, Outbox, Packet, fail, holds, plural, sizeOf } from "nucleo/marker";
 
 function callSend(call: Arguments): u64 {
   return u64(send(call.other, call.msg, call.capacity));
@@ -20,7 +20,7 @@ export class Model extends Outbox {
     if (packet.len != sizeOf(number)) {
       if (holds("header"))
         fail(
-          `the header's len is ${packet.len}, for a payload of ${sizeOf(number)} bytes`,
+          `the header's len is ${packet.len}, for a payload of ${plural(sizeOf(number), "byte")}`,
           "header",
         );
     } else if (!packet.has(0, number, 0, packet.len) && holds("payload")) {

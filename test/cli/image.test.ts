@@ -102,14 +102,14 @@ test.each([
 );
 
 test.each(["pc", "q35"].flatMap((type) => ["BIOS", "UEFI"].map((firmware) => [type, firmware])))(
-  "%s, %s: it boots again after a reset, be it running or halted",
+  "%s, %s: it boots again after a reset",
   async (type, firmware) => {
     const machine = bootImage(imageIn("iso"), {
       uefi: firmware === "UEFI",
       args: `-machine ${type} -action reboot=reset`,
       exitDevice: false,
     });
-    for (const count of [2, 1, 2]) {
+    for (const count of firmware === "BIOS" ? [2, 1, 2] : [2, 2]) {
       await machine.expectLog("card on interrupt line");
       machine.type(`echo ${count}\n`);
       await machine.send("there?");

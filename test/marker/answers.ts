@@ -2,7 +2,7 @@
 import fs from "node:fs";
 import type { Exercise } from "../../tools/exercise/exercise.js";
 import { explain } from "../../tools/marker/explain.js";
-import { checker } from "../../tools/marker/marker.js";
+import { checker, mark } from "../../tools/marker/marker.js";
 import { runTrial } from "../../tools/marker/trial.js";
 
 export const PLAIN = fs.readFileSync("test/marker/answers/plain.ts", "utf8");
@@ -18,12 +18,13 @@ export function edited(source: string, ...edits: [string | RegExp, string][]) {
 /** What one check says happened, with the state of the driver; "passed" if nothing did. */
 export async function failureOf(exercise: Exercise, source: string, name: string) {
   const built = await checker(exercise, source);
-  const trial = await runTrial(
-    { exercise, built },
-    exercise.checks.find((check) => check.name === name)!,
-  );
-  const { happened, state } = explain(trial, built, source);
-  return trial.passed ? "passed" : [happened, ...state].join("\n");
+  const check = exercise.checks.find((each) => each.name === name)!;
+  const trial = await runTrial({ exercise, built }, check);
+  // Its own scenes may leave the fault to the walks.
+  const failure = trial.passed
+    ? (await mark(exercise, source)).checks.find((each) => each.name === name)!.failure
+    : explain(trial, built, source);
+  return failure ? [failure.happened, ...failure.state, ...failure.clues].join("\n") : "passed";
 }
 
 const plain = (...edits: [string | RegExp, string][]) => edited(PLAIN, ...edits);
@@ -152,6 +153,12 @@ export const WRONG: [string, string, string, RegExp][] = [
     /addr is not the physical address/,
   ],
   [
+    "a buffer in the kernel's own memory",
+    plain(["physicalAddress(Message.allocate())", "0x100000"]),
+    "seven-buffers",
+    /ce: .*0x100000, outside the driver's memory: store the buffer's physical address/,
+  ],
+  [
     "header copied to the user",
     plain([COPY, "buffer.write(changetype<usize>(message), message.len + 12);"]),
     "payload-only",
@@ -204,7 +211,7 @@ export const WRONG: [string, string, string, RegExp][] = [
     "init hangs",
     plain(["  card.enableBusMastering();", "while (inl(net.iRING) == 0);"]),
     "seven-buffers",
-    /init never returned/,
+    /init never returned\ninit is at ce.ts/,
   ],
   ["counting in 16 bits", counters("u16"), "wrap-around", /stayed blocked/],
   [
@@ -235,7 +242,7 @@ export const WRONG: [string, string, string, RegExp][] = [
     "*len read twice",
     plain(["message.len > room", "message.len > length.readU64()"]),
     "bad-pointers",
-    /panicked: out-of-bounds/,
+    /read \*len 2 times/,
   ],
   [
     "*len checked for 7 bytes",

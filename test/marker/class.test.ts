@@ -10,31 +10,19 @@ import { Exercise } from "../../tools/exercise/exercise.js";
 import { launch, nucleo, watch } from "../support/command.js";
 import { range, scratch } from "../support/guest.js";
 import { OWN_QUEUE, PLAIN, SEVEN_BUFFERS, edited } from "./answers.js";
+import { type Files, folderOf, tar, zip } from "./packing.js";
 
-type Files = Record<string, string | Buffer>;
+const READ_WORKBOOK = `
+import json, sys, zipfile, xml.etree.ElementTree as xml
+book = zipfile.ZipFile(sys.argv[1])
+texts = ["".join(each.itertext()) for each in xml.fromstring(book.read("xl/sharedStrings.xml"))]
+rows = xml.fromstring(book.read("xl/worksheets/sheet1.xml")).findall(".//{*}row")
+value = lambda cell: texts[int(cell[0].text)] if cell.get("t") == "s" else float(cell[0].text)
+print(json.dumps([[value(cell) for cell in row if len(cell)] for row in rows]))`;
 
-const ZIP = `
-import base64, io, json, sys, zipfile
-out = io.BytesIO()
-with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
-    for name, data in json.load(sys.stdin): archive.writestr(name, base64.b64decode(data))
-print(base64.b64encode(out.getvalue()).decode())`;
-
-async function zip(files: Files) {
-  const input = JSON.stringify(
-    Object.entries(files).map(([name, data]) => [name, Buffer.from(data).toString("base64")]),
-  );
-  return Buffer.from((await launch("python3", ["-c", ZIP], { input })).stdout, "base64");
-}
-
-function folderOf(files: Files) {
-  const root = scratch();
-  for (const [name, data] of Object.entries(files)) {
-    fs.mkdirSync(path.dirname(path.join(root, name)), { recursive: true });
-    fs.writeFileSync(path.join(root, name), data);
-  }
-  return root;
-}
+/** The cells that are not empty. */
+const cellsOf = async (file: string) =>
+  JSON.parse((await launch("python3", ["-c", READ_WORKBOOK, file])).stdout);
 
 /** For each hand-in, its candidates' texts or its trouble. */
 async function found(root: string, ...names: string[]) {
@@ -76,7 +64,7 @@ test("a zip from Moodle: marks, blanks with their reasons, names, a copy, and pa
     }),
   });
   const { exitCode, stderr } = await nucleo(
-    ["grade", "class.zip", "--csv", "marks.csv", "--feedback", "pages"],
+    ["grade", "class.zip", "--csv", "marks.csv", "--xlsx", "marks.xlsx", "--feedback", "pages"],
     { cwd },
   );
   expect(exitCode).toBe(1);
@@ -96,6 +84,15 @@ test("a zip from Moodle: marks, blanks with their reasons, names, a copy, and pa
   expect(stderr).toMatch(
     /marked 8 of 8[^]*worth a look:\n.*Student C[^]*not marked:\n.*D_4.*\n.*E_5.*\n.*F_6.*\n.*G_7.*\n$/,
   );
+
+  expect(stderr).toMatch(/skipped:\n.*__MACOSX: .*\n.*grades.csv: it is no answer/);
+  const rows = await cellsOf(path.join(cwd, "marks.xlsx"));
+  expect([rows.length, rows[1].slice(0, 4), rows[1].slice(-2), rows[4].slice(1, 3)]).toEqual([
+    9,
+    ["class.zip/Niccolò <b>_1_assignsubmission_file_", 30, 30, 2],
+    ["Niccolò <b>", "1"],
+    [30, expect.stringContaining("no such file")],
+  ]);
 
   const pages = fs
     .readdirSync(path.join(cwd, "pages"))
@@ -183,6 +180,27 @@ test("a zip writes nothing where its names say, and what is too large or too dee
   expect(fs.existsSync(outside)).toBe(false);
 });
 
+test("a tar is held to the same limits, and any other archive is named", async () => {
+  const root = folderOf({
+    "class/a.tgz": await tar({ "../../x/ce.ts": "A", "._ce.ts": "junk" }),
+    "class/b/late.tar.gz": (await tar({ "ce.ts": "B".repeat(9999) })).subarray(0, 60),
+    "class/c.zip": await zip({
+      "bomb.tar.gz": await tar({ "ce.ts": "C", zeros: Buffer.alloc(129 << 20) }),
+    }),
+    "class/d.tar.gz": await tar({ "ce.ts": Buffer.alloc(5 << 20) }),
+    "class/e/answer.rar": "Rar!",
+    "class/f.tar.gz": "not even gzip",
+  });
+  expect(await found(root, "class")).toEqual({
+    "class/a.tgz": "A",
+    "class/b": expect.stringMatching(/late.tar.gz: it is not a tar, or is cut short/),
+    "class/c.zip": expect.stringContaining("unpacks to over 128 MiB"),
+    "class/d.tar.gz": expect.stringContaining("larger than 4 MiB"),
+    "class/e": expect.stringMatching(/answer.rar is a kind of archive that is not opened/),
+    "class/f.tar.gz": expect.stringContaining("it is not a tar"),
+  });
+});
+
 test("one student's folder does not choose the class's exercise", async () => {
   const easier = '{"format": 2, "exercise": "send"}';
   const exercise = async (files: Files) =>
@@ -204,6 +222,7 @@ test.each([
   ["Student A_77_assignsubmission_file_", { name: "Student A", id: "77" }],
   ["612345_Student_A.zip", { name: "Student A", id: "612345" }],
   ["student-a-612345", { name: "student a", id: "612345" }],
+  ["studenta_LATE_10002_5550002_ce-1.ts", { name: "studenta", id: "10002" }],
   ["s612345", { id: "612345" }],
   ["answer-2", {}],
 ])("%s is %j", (folder, student) => expect(studentOf(folder)).toEqual(student));

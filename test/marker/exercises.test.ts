@@ -22,7 +22,7 @@ const EXERCISES: [string, string, RegExp, Fault[]][] = [
       [
         "reading TXHEAD for room",
         "race-with-send",
-        /has \d buffers, with \d packets/,
+        /has \d buffers, with \d packet/,
         ["next == net.old_head", "next == inl(net.iTXHEAD)"],
       ],
       [
@@ -97,7 +97,7 @@ const EXERCISES: [string, string, RegExp, Fault[]][] = [
       [
         "the running total kept in *len",
         "len-read-once",
-        /\*len is \d+, for a payload of 80|returned|does not hold/,
+        /read \*len \d times/,
         ["  let total: u32 = 0;", "let total: u32 = 0; length.writeU64(0);"],
         ["total += size;", "total = <u32>length.readU64() + size; length.writeU64(total);"],
       ],
@@ -225,6 +225,27 @@ test.each([
   );
 });
 
+test("a driver that is nonsense is told of its own file alone", async () => {
+  expect((await mark(Exercise.find("ports"), "x")).error).toMatch(
+    /^ce.ts:1:1: error: (?![^]*glue)/,
+  );
+});
+
+test.each(["claims", "ports", "fragments"])(
+  "a copy of %s from before the walks still marks",
+  async (name) => {
+    const folder = path.join(scratch(), name);
+    fs.cpSync(`exercises/${name}`, folder, { recursive: true });
+    for (const file of ["checks.ts", "model.ts"])
+      fs.copyFileSync(`test/marker/released/${name}/${file}.txt`, path.join(folder, file));
+    const exercise = new Exercise(folder);
+    const model = exercise.read("ce.ts");
+    const unlocked = edited(model, [/sem(Wait|Signal)\(net.mutex\);/g, ""]);
+    expect((await mark(exercise, model)).score).toBe(30);
+    expect(await failureOf(exercise, unlocked, "mutual-exclusion")).not.toBe("passed");
+  },
+);
+
 test("an exercise's program with no driver is told so", async () => {
   expect((await nucleo(["run", "exercises/length/main.ts"])).stderr).toContain(
     "add --driver and its folder",
@@ -253,13 +274,10 @@ describe("a teacher's own exercise", () => {
       "primitives.ts",
       "ce.ts",
       "TASK.md",
-      "model.ts",
+      "checks.ts",
       "checks.ts",
     ]);
-    for (const [, file, text] of blocks) {
-      if (file === "model.ts") change("mine/model.ts", [/^import .* from "nucleo";\n/m, text]);
-      else fs.appendFileSync(path.join(cwd, "mine", file), text);
-    }
+    for (const [, file, text] of blocks) fs.appendFileSync(path.join(cwd, "mine", file), text);
     change("mine/checks.ts", ['"blocking", 3', '"blocking", 1.5']);
     expect(
       (await launch(path.resolve("node_modules/.bin/tsc"), [], { cwd: path.join(cwd, "mine") }))
@@ -267,12 +285,26 @@ describe("a teacher's own exercise", () => {
     ).toBe("");
 
     await nucleo(["exam", "answer", "--exercise", "./mine", "--solution"], { cwd });
+    const commands = fs
+      .readFileSync(path.join(cwd, "answer/TASK.md"), "utf8")
+      .match(/^nucleo .*/gm)!;
+    expect(commands.map((line) => line.split(" ")[1])).toEqual(["run", "debug"]);
+    expect(
+      await nucleo(commands[0].split(" ").slice(1), { cwd: path.join(cwd, "answer") }),
+    ).toMatchObject({
+      exitCode: 0,
+      stdout: expect.stringContaining("from 7: bye"),
+    });
     expect(await nucleo(["grade", "answer"], { cwd })).toMatchObject({
       exitCode: 2,
       stderr: expect.stringContaining("give its folder with --exercise"),
     });
     // Nothing in the student's folder but ce.ts has any say.
-    change("answer/ce.ts", ["return (net.old_head - net.toread) % DIM_RING;", "return 0;"]);
+    // This is right until the ring wraps round, which only the move finds.
+    change("answer/ce.ts", [
+      "(net.old_head - net.toread) % DIM_RING;",
+      "net.old_head - net.toread;",
+    ]);
     fs.writeFileSync(
       path.join(cwd, "answer/exercise.json"),
       '{"format": 2, "exercise": "send", "sends": true}',

@@ -1,9 +1,10 @@
 // `npm run mutants` measures the marker: each mutant of a model answer is caught, or is in right.ts.
 import path from "node:path";
 import { expect, test } from "vitest";
-import { type Check, Exercise, builtInNames } from "../../tools/exercise/exercise.js";
+import { Exercise, builtInNames } from "../../tools/exercise/exercise.js";
 import { checker } from "../../tools/marker/marker.js";
-import { runTrial } from "../../tools/marker/trial.js";
+import { type Play, runTrial } from "../../tools/marker/trial.js";
+import { ALL_WALKS } from "../../tools/marker/walks.js";
 import { Pool } from "../../tools/support/pool.js";
 import { mutate } from "./mutate.js";
 import { RIGHT } from "./right.js";
@@ -14,9 +15,8 @@ test.each(builtInNames())("%s", { timeout: 3_600_000 }, async (name) => {
   const overlay = { "nucleo/driver": path.resolve("test/guests/mutant_kit.ts") };
   const built = await checker(exercise, source, { overlay });
   // The checks that have caught the most are tried first.
-  const catches = new Map<Check, number>(
-    exercise.checks.map((check) => [check, check.about === "mutex" ? 1 : 0]),
-  );
+  const catches = new Map<Play, number>([[ALL_WALKS, 1]]);
+  for (const check of exercise.checks) catches.set(check, 0);
   const isCaught = async (number: number) => {
     for (const [check] of [...catches].sort((a, b) => b[1] - a[1])) {
       if ((await runTrial({ exercise, built, kernelArgs: [`address=${number}`] }, check)).passed)

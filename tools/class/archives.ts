@@ -1,41 +1,25 @@
-// Unpacking zips. Only what could be an answer is written, under names of our own making.
+// Unpacking archives. Only what could be an answer is written, under names of our own making.
 import fs from "node:fs";
 import path from "node:path";
-import type { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
-import { promisify } from "node:util";
-import yauzl from "yauzl";
 import { UserError } from "../support/errors.js";
 import { temporaryFolder } from "../support/paths.js";
 import { MAX_SOURCE_BYTES } from "../support/text.js";
-import { type Entry, isStray, isWanted, isZip } from "./entries.js";
+import { type Entry, NO_FILE, STRAY, isArchive, isStray, isWanted, isZip } from "./entries.js";
+import { type Member, mebibytes, tarMembers, tooLarge, zipMembers } from "./formats.js";
 
-export const MAX_ENTRIES = 200_000;
 export const MAX_UNPACKED_BYTES = 2 ** 30;
-/** The most that one zip inside another may unpack to, so that one student cannot use up the rest. */
+/** The most that one archive inside another may unpack to, so that one student cannot use up the rest. */
 export const MAX_INNER_BYTES = 128 * 2 ** 20;
 
-const mebibytes = (bytes: number): string => `${bytes / 2 ** 20} MiB`;
-const open = promisify<string, yauzl.Options, yauzl.ZipFile>(yauzl.open);
+const mostFor = (name: string): number => (isArchive(name) ? MAX_INNER_BYTES : MAX_SOURCE_BYTES);
+const isKept = (name: string, size: number): boolean =>
+  isWanted(path.basename(name)) && size <= mostFor(name);
 
-/** macOS writes UTF-8 names without saying so. */
-function nameOf(entry: yauzl.Entry): string {
-  const bytes = entry.fileName as unknown as Buffer;
-  const text = bytes.toString("utf8");
-  const name = text.includes("\ufffd")
-    ? yauzl.getFileNameLowLevel(entry.generalPurposeBitFlag, bytes, entry.extraFields, false)
-    : text;
-  return name.replaceAll("\\", "/");
-}
-
-const isLink = (entry: yauzl.Entry): boolean =>
-  ((entry.externalFileAttributes >>> 16) & 0o170000) === 0o120000;
-
-function nextEntry(zip: yauzl.ZipFile): Promise<yauzl.Entry | undefined> {
-  return new Promise((resolve, reject) => {
-    for (const event of ["entry", "end", "error"]) zip.removeAllListeners(event);
-    zip.on("entry", resolve).on("end", resolve).on("error", reject).readEntry();
-  });
+function skip(parent: Entry, name: string, reason: string): void {
+  const label = `${parent.label}/${name}`;
+  parent.skipped ??= [];
+  if (parent.skipped.at(-1)?.label !== label) parent.skipped.push({ label, reason });
 }
 
 /** The folder at a path below `root`, made if need be. */
@@ -53,65 +37,55 @@ export class Unpacker {
   private files = 0;
   private bytes = 0;
 
-  /** Gives a zip its `children`. A name in it is only ever a label, so it can lead nowhere. */
+  /** Gives an archive its `children`. A name in it is only ever a label, so it can lead nowhere. */
   async open(archive: Entry, isInner: boolean): Promise<void> {
-    const limit = Math.min(MAX_UNPACKED_BYTES, this.bytes + (isInner ? MAX_INNER_BYTES : Infinity));
-    let zip: yauzl.ZipFile | undefined;
+    const own = isInner ? MAX_INNER_BYTES : MAX_UNPACKED_BYTES;
+    const [file, before] = [archive.file ?? "", this.bytes];
     archive.children = [];
     try {
-      zip = await open(archive.file ?? "", {
-        lazyEntries: true,
-        decodeStrings: false,
-        autoClose: false,
-      });
-      if (zip.entryCount > MAX_ENTRIES) throw new Error(`it has over ${MAX_ENTRIES} entries`);
-      for (let entry; (entry = await nextEntry(zip));) await this.add(archive, zip, entry, limit);
+      for await (const member of isZip(archive.name)
+        ? zipMembers(file)
+        : tarMembers(file, own, isKept)) {
+        const child = this.add(archive, member);
+        if (!child) continue;
+        if (this.bytes + member.size > MAX_UNPACKED_BYTES) throw tooLarge(MAX_UNPACKED_BYTES);
+        if (this.bytes + member.size > before + own) throw tooLarge(own);
+        this.bytes += member.size;
+        this.scratch ??= temporaryFolder();
+        child.file = path.join(this.scratch, String(this.files++));
+        await pipeline(await member.contents(), fs.createWriteStream(child.file, { flags: "wx" }));
+      }
     } catch (error) {
       const { message, code } = error as NodeJS.ErrnoException;
       // A full disk is no student's fault.
       if (code === "ENOSPC" || code === "EDQUOT")
         throw new UserError(`cannot unpack ${archive.label}: the disk is full`);
       archive.children = [];
-      archive.trouble = `cannot unpack ${archive.label}: ${/central directory/i.test(message) ? "it is not a zip, or is cut short" : message}`;
-    } finally {
-      zip?.close();
+      archive.trouble = `cannot unpack ${archive.label}: ${message}`;
     }
   }
 
-  private async add(
-    archive: Entry,
-    zip: yauzl.ZipFile,
-    entry: yauzl.Entry,
-    limit: number,
-  ): Promise<void> {
-    const parts = nameOf(entry).split("/");
+  /** Puts a member in the tree, and returns its entry if its contents are wanted. */
+  private add(archive: Entry, member: Member): Entry | undefined {
+    const parts = member.path.split("/");
     const name = parts.pop() ?? "";
     const folders = parts.filter((part) => part !== "" && part !== "." && part !== "..");
-    const firstStray = folders.findIndex(isStray);
+    const stray = folders.find(isStray);
     const parent = folderAt(
       archive,
-      (firstStray < 0 ? folders : folders.slice(0, firstStray)).slice(0, 16),
+      (stray ? folders.slice(0, folders.indexOf(stray)) : folders).slice(0, 16),
     );
-    if (folders[firstStray] === ".git") parent.isRepository = true;
-    if (firstStray >= 0 || name === "" || isStray(name) || isLink(entry)) return;
+    if (stray === ".git") parent.isRepository = true;
+    if (stray ?? isStray(name)) return void skip(parent, stray ?? name, STRAY);
+    if (name === "") return undefined;
+    if (member.isSpecial) return void skip(parent, name, NO_FILE);
 
     const child: Entry = { name, label: `${parent.label}/${name}` };
     parent.children?.push(child);
-    if (!isWanted(name)) return;
-    const most = isZip(name) ? MAX_INNER_BYTES : MAX_SOURCE_BYTES;
-    if (entry.isEncrypted()) child.trouble = `${child.label} needs a password`;
-    else if (entry.uncompressedSize > most)
-      child.trouble = `${child.label} is larger than ${mebibytes(most)}`;
-    if (child.trouble) return;
-    // yauzl sees to it that an entry is no longer than it claims.
-    if (this.bytes + entry.uncompressedSize > limit)
-      throw new Error(
-        `it unpacks to over ${mebibytes(limit === MAX_UNPACKED_BYTES ? limit : MAX_INNER_BYTES)}`,
-      );
-    this.bytes += entry.uncompressedSize;
-    this.scratch ??= temporaryFolder();
-    child.file = path.join(this.scratch, String(this.files++));
-    const contents = await promisify<yauzl.Entry, Readable>(zip.openReadStream.bind(zip))(entry);
-    await pipeline(contents, fs.createWriteStream(child.file, { flags: "wx" }));
+    if (!isWanted(name)) return undefined;
+    if (member.isEncrypted) child.trouble = `${child.label} needs a password`;
+    else if (!isKept(name, member.size))
+      child.trouble = `${child.label} is larger than ${mebibytes(mostFor(name))}`;
+    return child.trouble ? undefined : child;
   }
 }

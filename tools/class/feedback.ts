@@ -3,6 +3,7 @@ import path from "node:path";
 import type { Exercise } from "../exercise/exercise.js";
 import type { Verdict } from "../marker/marker.js";
 import { Markup, type Part, markup } from "../support/markup.js";
+import type { Skipped } from "./entries.js";
 import type { Marks } from "./marks.js";
 import { detailsOf } from "./present.js";
 
@@ -66,7 +67,11 @@ export function studentPage(marks: Marks, exercise: Exercise): string {
 }
 
 /** `all` has a gap for each student who has not been marked yet. */
-export function classPage(all: (Marks | undefined)[], exercise: Exercise): string {
+export function classPage(
+  all: (Marks | undefined)[],
+  exercise: Exercise,
+  skipped: Skipped[],
+): string {
   const ran = all.filter((marks): marks is Marks => !!marks && marks.error === undefined);
   const checks = exercise.checks
     .map((check, index) => ({
@@ -89,6 +94,6 @@ export function classPage(all: (Marks | undefined)[], exercise: Exercise): strin
 <p>Among the ${ran.length} answers that build.</p>
 <table>\n<tr><th>check</th><th>failed by</th><th>requirement</th></tr>\n${checks}</table>
 <h2>Students</h2>
-<table>\n<tr><th>student</th><th>score</th><th>note</th></tr>\n${students}</table>`,
+<table>\n<tr><th>student</th><th>score</th><th>note</th></tr>\n${students}</table>${skipped.length > 0 && markup`\n<h2>Skipped</h2>\n<table>\n${skipped.map(({ label, reason }) => markup`<tr><td>${label}</td><td>${reason}</td></tr>\n`)}</table>`}`,
   );
 }

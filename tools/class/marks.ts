@@ -35,7 +35,7 @@ export function exerciseOf(handIns: HandIn[]): Exercise {
     throw new UserError("these folders do not agree on their exercise: name it with --exercise");
   if (!builtInNames().includes(name))
     throw new UserError(
-      `this is an answer to ${name.replace("/", "")}, a teacher's own exercise: give its folder with --exercise`,
+      `this is an answer to ${name.replace("/", "")}, a teacher's own exercise, which only its teacher can mark: give its folder with --exercise`,
     );
   return Exercise.find(name);
 }

@@ -52,7 +52,8 @@ function cell(value: string | number): string {
   return /[",;\n\t]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-export function csv(all: Marks[], { checks: columns }: Exercise): string {
+/** The header, and a row for each. A cell with nothing in it is "". */
+function table(all: Marks[], { checks: columns }: Exercise): (string | number)[][] {
   const extras = [
     ...(all.some(({ name, id }) => name ?? id) ? (["name", "id"] as const) : []),
     ...(all.some(({ note }) => note) ? (["note"] as const) : []),
@@ -66,5 +67,24 @@ export function csv(all: Marks[], { checks: columns }: Exercise): string {
     marks.error?.split("\n")[0] ?? "",
     ...extras.map((extra) => marks[extra] ?? ""),
   ]);
-  return [header, ...rows].map((row) => `${row.map(cell).join(",")}\r\n`).join("");
+  return [header, ...rows];
+}
+
+export const csv = (all: Marks[], exercise: Exercise): string =>
+  table(all, exercise)
+    .map((row) => `${row.map(cell).join(",")}\r\n`)
+    .join("");
+
+/** The most characters that Excel takes in a cell. */
+const MAX_CELL = 32_767;
+
+/** A cell of a workbook has a type, so text that looks like a formula or a number stays text. */
+export async function workbook(all: Marks[], exercise: Exercise): Promise<Buffer> {
+  const { default: write } = await import("write-excel-file/node");
+  const rows = table(all, exercise).map((row) =>
+    row.map((value) =>
+      typeof value === "number" ? value : printable(value).slice(0, MAX_CELL) || null,
+    ),
+  );
+  return write(rows, { sheet: "marks", stickyRowsCount: 1 }).toBuffer();
 }

@@ -31,7 +31,7 @@ export function exam(folder: string | undefined, options: ExamOptions): number {
     note(`wrote the exercise in ${folder}, with the model answer as its ce.ts`);
   else
     note(
-      `wrote the exercise in ${folder}: read TASK.md or TESTO.md, complete ce.ts, then use nucleo grade`,
+      `wrote the exercise in ${folder}: read TASK.md or TESTO.md, complete ce.ts, then ${exercise.isBuiltIn ? "use nucleo grade" : "hand it in"}`,
     );
   return 0;
 }

@@ -3,9 +3,9 @@ import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { CLASS_PAGE, classPage, pageName, studentPage } from "../class/feedback.js";
-import { type HandIn, handInsAt } from "../class/hand_ins.js";
+import { type HandIn, type HandIns, handInsAt } from "../class/hand_ins.js";
 import { type Marks, exerciseOf, markHandIn } from "../class/marks.js";
-import { csv, printable, report } from "../class/present.js";
+import { csv, printable, report, workbook } from "../class/present.js";
 import { Exercise } from "../exercise/exercise.js";
 import { needsToBoot } from "../harness/boot.js";
 import { ceQemu } from "../qemu/build.js";
@@ -24,17 +24,19 @@ export interface GradeOptions {
   exercise?: string;
   json?: boolean;
   csv?: string | true;
+  xlsx?: string;
   trace?: string;
   feedback?: string;
 }
 
-function checkOutputs({ json, csv, feedback }: GradeOptions): void {
+function checkOutputs({ json, csv, xlsx, feedback }: GradeOptions): void {
   if (json && csv === true) throw new UserError("with --json, --csv needs a file");
-  if (typeof csv === "string") {
+  for (const [kind, file] of Object.entries({ csv, xlsx })) {
+    if (typeof file !== "string") continue;
     // A forgotten file name would make the first student's answer the output.
-    if (!/\.csv$/i.test(csv))
-      throw new UserError(`the file for --csv must end in .csv, and ${csv} does not`);
-    checkOutput(csv, true);
+    if (!file.toLowerCase().endsWith(`.${kind}`))
+      throw new UserError(`the file for --${kind} must end in .${kind}, and ${file} does not`);
+    checkOutput(file, true);
   }
   if (feedback !== undefined)
     withFile("write", feedback, () => fs.mkdirSync(feedback, { recursive: true }));
@@ -44,21 +46,23 @@ function checkOutputs({ json, csv, feedback }: GradeOptions): void {
 class Book {
   private readonly all: (Marks | undefined)[];
   private shown = 0;
+  /** The workbook takes a moment to make, so its writes wait in line. */
+  private written = Promise.resolve();
 
   constructor(
-    size: number,
+    private readonly handIns: HandIns,
     private readonly exercise: Exercise,
     private readonly options: GradeOptions,
   ) {
-    this.all = Array<undefined>(size).fill(undefined);
+    this.all = Array<undefined>(handIns.length).fill(undefined);
   }
 
   get finished(): Marks[] {
     return this.all.filter((marks) => marks !== undefined);
   }
 
-  add(index: number, marks: Marks): void {
-    const { csv: sheet, feedback } = this.options;
+  add(index: number, marks: Marks): Promise<void> {
+    const { csv: sheet, xlsx, feedback } = this.options;
     this.all[index] = marks;
     if (typeof sheet === "string") writeOutput(sheet, csv(this.finished, this.exercise), true);
     if (feedback !== undefined) {
@@ -67,14 +71,28 @@ class Book {
         studentPage(marks, this.exercise),
         true,
       );
-      writeOutput(path.join(feedback, CLASS_PAGE), classPage(this.all, this.exercise), true);
+      writeOutput(
+        path.join(feedback, CLASS_PAGE),
+        classPage(this.all, this.exercise, this.handIns.skipped),
+        true,
+      );
     }
     if (this.all.length > 1)
       note(printable(`marked ${this.finished.length} of ${this.all.length}: ${marks.folder}`));
     while (this.all[this.shown]) this.show(this.all[this.shown++]);
+    if (xlsx !== undefined)
+      this.written = this.written.then(async () =>
+        writeOutput(xlsx, await workbook(this.finished, this.exercise), true),
+      );
+    return this.written;
   }
 
-  close(): void {
+  close(): Promise<void> {
+    this.sumUp();
+    return this.written;
+  }
+
+  private sumUp(): void {
     const { finished, options } = this;
     this.all.slice(this.shown).forEach((marks) => this.show(marks));
     if (options.json)
@@ -82,9 +100,13 @@ class Book {
         JSON.stringify(this.all.length === 1 ? (finished[0] ?? null) : finished, null, 2),
       );
     if (options.csv === true) process.stdout.write(csv(finished, this.exercise));
-    if (this.all.length === 1) return;
     const list = (heading: string, lines: string[]): unknown =>
       lines.length > 0 && note(printable([`${heading}:`, ...lines].join("\n  ")));
+    list(
+      "skipped",
+      this.handIns.skipped.map(({ label, reason }) => `${label}: ${reason}`),
+    );
+    if (this.all.length === 1) return;
     list(
       "worth a look",
       finished.flatMap(({ folder, note }) => (note ? `${folder}: ${note}` : [])),
@@ -105,23 +127,20 @@ class Book {
 export async function grade(paths: string[], options: GradeOptions): Promise<number> {
   const chosen = options.exercise === undefined ? undefined : Exercise.find(options.exercise);
   let book: Book | undefined;
-  const close = (): void => {
-    book?.close();
+  const close = async (): Promise<void> => {
+    const closing = book;
     book = undefined;
+    await closing?.close();
   };
-  for (const signal of SIGNALS) {
-    process.on(signal, () => {
-      close();
-      void exit(statusOfSignal(signal));
-    });
-  }
+  for (const signal of SIGNALS)
+    process.on(signal, () => void close().finally(() => exit(statusOfSignal(signal))));
   const handIns = await handInsAt(paths);
   const exercise = chosen ?? exerciseOf(handIns);
   checkOutputs(options);
   await ensure(needsToBoot({}));
   await ceQemu();
 
-  book = new Book(handIns.length, exercise, options);
+  book = new Book(handIns, exercise, options);
   note(
     printable(
       `marking ${handIns.length === 1 ? handIns[0]?.folder : `${handIns.length} hand-ins`} as the exercise ${exercise.name}`,
@@ -136,7 +155,7 @@ export async function grade(paths: string[], options: GradeOptions): Promise<num
       exercise,
       options.trace && path.join(options.trace, own),
     );
-    book?.add(index, marks);
+    await book?.add(index, marks);
     return marks.passed;
   };
   const passes = await Promise.all(

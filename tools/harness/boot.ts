@@ -94,6 +94,12 @@ export function cardArguments(options: BootOptions): string[] {
   ];
 }
 
+/** The properties of the ce card that a build's driver calls for. */
+const cardFor = ({ shape, driverMemory }: Build): BootOptions["card"] => ({
+  ...(shape?.chain && { chain: "on" }),
+  ...(driverMemory && { "fence-start": driverMemory.start, "fence-size": driverMemory.size }),
+});
+
 export const needsToBoot = (options: Pick<BootOptions, "nic" | "udp">): Need[] => [
   ...NEEDS.compiler,
   ...(nicOf(options) === "ce" ? needsToBuild() : NEEDS.stockQemu),
@@ -131,7 +137,7 @@ export async function prepare(
     ...(options.qemuArgs ?? []),
     ...cardArguments({
       ...options,
-      card: { ...(built.shape?.chain && { chain: "on" }), ...options.card },
+      card: { ...(nic === "ce" && cardFor(built)), ...options.card },
     }),
   ];
   return {

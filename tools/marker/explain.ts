@@ -6,6 +6,7 @@ import type { Build } from "../pipeline/build.js";
 import { type Trial, linesOf } from "./trial.js";
 
 const MAX_CLUES = 12;
+const MAX_TOLD = 24;
 /** No check makes nearly so many interrupts of its own. */
 const STORM = 25_000;
 const HEADS = [
@@ -25,6 +26,14 @@ export interface Explanation {
   /** What the card and the driver had to say. */
   clues: string[];
 }
+
+/** The kernel's first process runs `init`, and a driver's others are for its interrupts. */
+const nameOf = (process: number): string =>
+  process <= MAX_PROCESSES
+    ? `process ${process}`
+    : process === MAX_PROCESSES + 1
+      ? "init"
+      : "the interrupt process";
 
 /** The kernel's events tell what went wrong when the checks never got to say. */
 function whatHappened({ status, events }: Trial): string {
@@ -86,7 +95,7 @@ function stateOf(trial: Trial, { shape }: Build, places: Place[], happened: stri
     /was aborted/.test(happened) && places.findLast(([{ kind }]) => kind === LogEvent.Aborted)?.[0];
   const lines = places.flatMap(([event, place]) => {
     const { kind, subject, value, text } = event;
-    const who = subject > MAX_PROCESSES ? "the interrupt process" : `process ${subject}`;
+    const who = nameOf(subject);
     if (kind === LogEvent.Panic) return [`the panic came at ${place}`];
     if (kind === LogEvent.Aborted)
       return event === lastAbort ? [`${who} was aborted at ${place}: ${text}`] : [];
@@ -103,6 +112,14 @@ function stateOf(trial: Trial, { shape }: Build, places: Place[], happened: stri
   return [...lines, ...(shape?.sends ? linesOf(trial.story, "sending") : ring)];
 }
 
+/** What was done in a walk; if it could not be made short, its end. */
+function storyOf({ story }: Trial): string[] {
+  const all = linesOf(story, "then");
+  return all.length > MAX_TOLD
+    ? [`${all.length - MAX_TOLD + 1} moves`, ...all.slice(1 - MAX_TOLD)]
+    : all;
+}
+
 /** `source` is the driver's text. */
 export function explain(
   trial: Trial,
@@ -111,13 +128,17 @@ export function explain(
 ): Explanation & { symptom: string } {
   const last = (label: string): string | undefined => linesOf(trial.story, label).at(-1);
   const happened = last("happened") ?? whatHappened(trial);
+  const walked = storyOf(trial);
   const places = placesIn(trial.events, built.symbols, source);
   const logged = trial.events
     .filter(({ kind }) => kind === LogEvent.DriverSays)
     .map(({ text }) => `[io] ${text}`);
   return {
-    sent: last("sent") ?? "nothing yet",
-    expected: last("expected") ?? "the driver starts, and lets the program run",
+    sent: walked.join("; ") || (last("sent") ?? "nothing yet"),
+    expected:
+      walked.length > 0
+        ? "each call does as the task says"
+        : (last("expected") ?? "the driver starts, and lets the program run"),
     happened,
     symptom: symptomOf(happened, places),
     state: stateOf(trial, built, places, happened),

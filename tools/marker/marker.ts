@@ -9,7 +9,7 @@ import { CompileError, withFile } from "../support/errors.js";
 import { display } from "../support/paths.js";
 import { Recorder } from "../trace/recorder.js";
 import { type Failed, type Failure, groupByCause } from "./causes.js";
-import { blamed, brokenIn, runWithExcuses } from "./excuses.js";
+import { blamed, brokenIn, runAll } from "./excuses.js";
 import { explain } from "./explain.js";
 import { bootCheck, runTrial } from "./trial.js";
 
@@ -66,7 +66,7 @@ async function addTraces(
   const built = await checker(exercise, source, { trace: true });
   withFile("write", folder, () => fs.mkdirSync(folder, { recursive: true }));
   for (const { check, trial, failure } of failed) {
-    const machine = await bootCheck({ exercise, built }, check, trial.excused, true);
+    const machine = await bootCheck({ exercise, built }, trial.play, trial.excused, true);
     const recorder = new Recorder(machine, { marking: true, shape: exercise.shape });
     await machine.exited;
     failure.trace = path.join(folder, `${check.name}.html`);
@@ -112,8 +112,8 @@ export async function mark(
     };
   }
 
-  const trials = await runWithExcuses(exercise.checks, (check, excused) =>
-    runTrial({ exercise, built }, check, excused),
+  const trials = await runAll(exercise.checks, (play, excused) =>
+    runTrial({ exercise, built }, play, excused),
   );
   const broken = brokenIn(trials);
   const failed = [...trials]

@@ -1,4 +1,4 @@
-// One run of one check, in a fresh machine, and what came of it.
+// One run of one check, or of some walks, in a fresh machine, and what came of it.
 import { type BootOptions, prepare } from "../harness/boot.js";
 import type { KernelEvent } from "../harness/log.js";
 import { Machine } from "../harness/machine.js";
@@ -6,21 +6,25 @@ import type { Check, Exercise } from "../exercise/exercise.js";
 import type { Build } from "../pipeline/build.js";
 import { UserError } from "../support/errors.js";
 import { Pool } from "../support/pool.js";
+import { firmware } from "./firmware.js";
 
 /**
  * The guest's clock is its instruction count, and the kernel's own deadline ends a hang: so a
  * verdict does not depend on the host. The time-out is only for a machine that has lost its kernel.
  */
-const MACHINE: BootOptions = {
-  accel: "tcg",
-  card: { loopback: "on" },
-  memory: 32,
-  qemuArgs: ["-icount", "shift=7,sleep=off"],
-  timeout: 600,
-};
+const MACHINE: BootOptions = { accel: "tcg", memory: 32, timeout: 600 };
+const QEMU_ARGS = ["-icount", "shift=7,sleep=off", "-vga", "none", "-machine", "acpi=off"];
+/** guest/firmware.S looks for the card in this slot. */
+const CARD = { loopback: "on", addr: 3 };
+/** WALKS in guest/protocol.ts. */
+const WALKS = 0xff;
 const machines = new Pool();
 
+/** A check; or the script of some walks, as guest/user/walks.ts reads it. */
+export type Play = Check | string[];
+
 export interface Trial {
+  play: Play;
   passed: boolean;
   /** The requirements that it was told to leave out, and those that it asked about. */
   excused: string[];
@@ -49,26 +53,30 @@ export interface Setting {
  */
 export async function bootCheck(
   { exercise, built, kernelArgs = [] }: Setting,
-  check: Check,
+  play: Play,
   excused: string[],
   trace = false,
 ): Promise<Machine> {
   const bits = excused.reduce((sum, name) => sum + 2 ** exercise.subjects.indexOf(name), 0);
-  const early = check === exercise.checks.findLast(({ about }) => about === "anyTime");
-  const address = (early ? 2 ** 29 : 2 ** 28) + bits * 256 + exercise.checks.indexOf(check);
+  const early = play === exercise.checks.findLast(({ about }) => about === "anyTime");
+  const isWalk = Array.isArray(play);
+  const what = isWalk ? WALKS : exercise.checks.indexOf(play);
+  const script = isWalk ? ["-fw_cfg", `name=opt/walks,string=${play.join(" ")} `] : [];
   const setup = await prepare(built, {
     ...MACHINE,
+    card: CARD,
+    qemuArgs: [...QEMU_ARGS, "-bios", await firmware(), ...script],
     kernelArgs: ["deadline=60", ...kernelArgs],
-    address,
+    address: (early ? 2 ** 29 : 2 ** 28) + bits * 256 + what,
     trace,
   });
   // Backtraces are looked up later, and only if they are needed.
   return new Machine({ ...setup, symbols: undefined });
 }
 
-export function runTrial(setting: Setting, check: Check, excused: string[] = []): Promise<Trial> {
+export function runTrial(setting: Setting, play: Play, excused: string[] = []): Promise<Trial> {
   return machines.run(async () => {
-    const machine = await bootCheck(setting, check, excused);
+    const machine = await bootCheck(setting, play, excused);
     const [events, mistakes]: [KernelEvent[], string[]] = [[], []];
     machine.on("event", (event) => events.push(event));
     machine.on("mistake", (sentence) => mistakes.push(sentence));
@@ -78,6 +86,7 @@ export function runTrial(setting: Setting, check: Check, excused: string[] = [])
       throw new UserError(`the marker's machine did not start:\n${log.join("\n")}`);
     const passed = status === 0 && story.at(-1) === "passed";
     return {
+      play,
       passed,
       excused,
       reliedOn: linesOf(story, "relies"),

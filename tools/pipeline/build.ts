@@ -13,7 +13,13 @@ import { display, inCache, inPackage, which } from "../support/paths.js";
 import { note } from "../support/progress.js";
 import { readSource } from "../support/text.js";
 import { checkCalls, kernelList } from "./2_c/primitives.js";
-import { type NativeOptions, compileKernel, compileProgram, link } from "./3_native/gcc.js";
+import {
+  type NativeOptions,
+  compileKernel,
+  compileProgram,
+  ioMemoryIn,
+  link,
+} from "./3_native/gcc.js";
 import { ASCONFIG, compilerOptions } from "./asconfig.js";
 import { compileToC } from "./compilers.js";
 import { glueFor } from "./exercise_glue.js";
@@ -54,6 +60,8 @@ export interface Build {
   readsInput: boolean;
   /** The card and the primitives that its driver is for. */
   shape?: Shape;
+  /** With a `driver`, the physical addresses that its card may use. */
+  driverMemory?: { start: number; size: number };
 }
 
 type Facts = Partial<Record<ModuleName, ModuleFacts>>;
@@ -197,7 +205,7 @@ export async function build(program: string, options: BuildOptions = {}): Promis
   const shape = options.shape ?? (options.driver ? shapeOfDriver(driverFile(options.driver)) : {});
   const library = {
     ...libraryFor(!!options.examiner),
-    ...(shape.primitives && (await glueFor(shape.primitives))),
+    ...(shape.primitives && (await glueFor(shape))),
     ...options.overlay,
   };
   const constants = { ...(options.debug && { CHECK_HEAP: 1 }), ...options.constants };
@@ -229,6 +237,7 @@ export async function build(program: string, options: BuildOptions = {}): Promis
       .map(([file, remark]) => display(file) + remark),
     readsInput: ["read", "readUnlessEnded"].some((name) => facts?.primitives[name]),
     shape,
+    ...(options.driver && { driverMemory: ioMemoryIn(path.join(linked, "kernel.elf")) }),
   };
 }
 

@@ -1,7 +1,7 @@
 // What joins an exercise's own primitives to the kernel: a system call for each, on both sides.
 import fs from "node:fs";
 import path from "node:path";
-import type { Primitive } from "../exercise/shape.js";
+import type { Primitive, Shape } from "../exercise/shape.js";
 import { cached, hash } from "../support/cache.js";
 import { inPackage } from "../support/paths.js";
 import { CE_DRIVER, type Library } from "./library.js";
@@ -36,8 +36,20 @@ const IMPORTS = `import { TraceKind } from "nucleo/abi/host";
 import { trace as __trace } from "nucleo/io/kit/services";
 `;
 
+/** Whether the driver has the exam's `receive`, and so can serve that of "nucleo" too. */
+function isLikeOurs({ primitives = [], chain, sends }: Shape): boolean {
+  const typesOf = ({ name, parameters, result }: Primitive): string =>
+    [name, ...parameters.map((each) => each.split(":")[1]?.trim()), result].join();
+  return (
+    !chain &&
+    !sends &&
+    primitives.some((each) => typesOf(each) === "receive,usize,usize,usize,bool")
+  );
+}
+
 /** The files to put over the library. */
-export async function glueFor(primitives: Primitive[]): Promise<Library> {
+export async function glueFor(shape: Shape): Promise<Library> {
+  const { primitives = [] } = shape;
   const user = primitives.map(programSide).join("");
   const io = IMPORTS + primitives.map(kernelSide).join("");
   const folder = await cached("objects", hash(user, io), async (draft) => {
@@ -47,6 +59,8 @@ export async function glueFor(primitives: Primitive[]): Promise<Library> {
   return {
     "nucleo/exercise/user/primitives": path.join(folder, "user.glue.ts"),
     "nucleo/exercise/io/primitives": path.join(folder, "io.glue.ts"),
-    "nucleo/io/drivers/ce/index": inPackage("tools/exercise/guest/card.ts"),
+    ...(!isLikeOurs(shape) && {
+      "nucleo/io/drivers/ce/index": inPackage("tools/exercise/guest/card.ts"),
+    }),
   };
 }

@@ -17,9 +17,13 @@ function manifestOf({ name, isBuiltIn, shape: { chain, sends } }: Exercise): obj
 /** The task, with what every task ends with. */
 function taskText(exercise: Exercise, name: string): string {
   const kit = fs.readFileSync(inPackage("tools/scaffold/kit", `${name}.txt`), "utf8");
-  const ending = exercise.has("messages.jsonl")
+  const runs = exercise.has("messages.jsonl")
     ? kit
     : kit.replaceAll(" --messages messages.jsonl", "");
+  // A teacher's checks stay with the teacher, and there may be no program.
+  const ending = runs
+    .replace(/^nucleo grade .*\n/m, exercise.isBuiltIn ? "$&" : "")
+    .replace(/\n## (Try it|Come provarlo)[^]*/, exercise.has("main.ts") ? "$&" : "");
   return `${exercise.read(name).replace(/<!--\s*\w+\s*-->\s*/g, "")}\n${ending}`;
 }
 

@@ -90,10 +90,10 @@ const visited = changetype<Table<bool>>(memory.data(BUS_COUNT));
  * Visits every function. Each is told not to interrupt: one with no driver could hold a shared line
  * high forever. The bridges on the way to one whose visit says true are opened.
  */
-export function scan(visit: (candidate: PciFunction) => bool): void {
+export function scan(visit: (candidate: PciFunction) => bool, isEnough: () => bool): void {
   memory.fill(changetype<usize>(visited), 0, BUS_COUNT);
   // No bridge leads to the first bus of a second host bridge, so every number is tried.
-  for (let bus: u32 = 0; bus < BUS_COUNT; bus++) scanBus(visit, bus);
+  for (let bus: u32 = 0; bus < BUS_COUNT && !isEnough(); bus++) scanBus(visit, bus);
 }
 
 function scanBus(visit: (candidate: PciFunction) => bool, bus: u32): bool {

@@ -17,10 +17,12 @@ export class Card {
 const MAX_CARDS: u32 = 16;
 const cards = changetype<Table<Card>>(memory.data(MAX_CARDS * offsetof<Card>(), 8));
 let count: u32 = 0;
+let hasCe = false;
 
 function note(pci: PciFunction): bool {
   for (let driver = firstDriver; driver && count < MAX_CARDS; driver = driver!.next) {
     if (!driver.recognises(pci)) continue;
+    if (driver == ce) hasCe = true;
     cards[count].pci = pci;
     cards[count++].driver = driver;
     return true;
@@ -43,7 +45,8 @@ function rank(card: Card, forIp: bool): u32 {
 
 /** The best card, identified and ready to start; among equals, the first on the bus. */
 export function chooseCard(forIp: bool): Card | null {
-  scan(note);
+  // Nothing outranks ce, and to look for other host bridges takes a few milliseconds.
+  scan(note, forIp ? (): bool => false : (): bool => hasCe);
   if (count == 0) log("no network card found: this kernel drives ce, virtio, e1000 and e1000e");
   let best: Card | null = null;
   let bestRank: u32 = 0;

@@ -7,9 +7,10 @@ import { interruptCount, isServing } from "../process/interrupts";
 import { describe } from "../../abi/io";
 import { announce, endLine, log, print, printString, startLine } from "../hardware/log";
 import { VirtualAddress, frameAddress } from "../hardware/machine";
-import { deadline } from "../hardware/options";
+import { deadline, harnessed, setDeadline } from "../hardware/options";
 import { IRQ_COUNT } from "../hardware/pic";
 import { shutdown, stop } from "../hardware/power";
+import { stalled } from "../hardware/serial";
 import { FIRST_KERNEL_PROCESS, PROCESS_COUNT, Process, Wait, processes } from "../process/process";
 import { now } from "../process/timer";
 import { current, idle } from "../process/scheduler";
@@ -20,6 +21,8 @@ const MAX_BACKTRACES: u32 = 16;
 
 /** Runs at every tick. */
 export function checkProgress(): void {
+  // Time spent waiting for a slow reader is not the program's.
+  if (stalled && harnessed && deadline != 0) setDeadline(deadline + 1);
   if (now == deadline) timeOut();
   if (current == idle) checkForDeadlock();
 }

@@ -13,7 +13,8 @@ const READY_AND_INTERRUPTING: u8 = 0x0b;
 const PATIENCE: u64 = 500 * MILLISECOND;
 
 const patience = changetype<Patience>(memory.data(offsetof<Patience>(), 8));
-let stalled = false;
+/** Whether the port was not ready when it was last looked at. */
+export let stalled = false;
 let lost: u64 = 0;
 
 /** 115200 baud. The FIFOs are left alone: resetting them would lose what was typed early. */

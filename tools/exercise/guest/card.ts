@@ -1,4 +1,4 @@
-// Stands in for kernel/io/drivers/ce/index.ts when the driver has primitives of its own. The whole
+// Stands in for kernel/io/drivers/ce/index.ts when the driver has other primitives than ours. The whole
 // card is then the driver's, so the kernel neither sends nor receives on it.
 import { beginTrace, driver, initDriver } from "nucleo/io/drivers/ce/card";
 import { Frame } from "nucleo/io/drivers/frame";

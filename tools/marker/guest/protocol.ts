@@ -18,7 +18,7 @@ export enum Request {
   Send,
   /** How many it has been handed and has not sent. */
   Unsent,
-  /** How often the driver has written TXTAIL. */
+  /** How often the driver has moved TXTAIL. */
   TailWrites,
   /** How many buffers the driver could still allocate. */
   FreeBuffers,
@@ -45,6 +45,13 @@ export enum Request {
   /** The process that holds the kernel's nth semaphore, if that is a mutex; and since which epoch. */
   Holder,
   HeldSince,
+
+  /** Counts afresh how often the driver reads and writes the 8 bytes at this address of a caller's. */
+  Watch,
+  Reads,
+  Writes,
+  /** How many buffers the driver has allocated, and not freed. */
+  DriverBuffers,
 }
 
 export enum RingFault {
@@ -64,3 +71,13 @@ export const KERNEL_SEMAPHORES: u32 = 64;
 /** With this bit in the machine's address, an empty message comes as soon as `init` lets it. */
 export const ARRIVES_EARLY: u32 = 1 << 29;
 export const EARLY_SENDER: u32 = 999;
+/** What a freed buffer starts with. */
+export const FREED_BYTE: u8 = 0xdd;
+export const FREED_WORD: u32 = 0xdddddddd;
+/** With this in the low byte of its address, the machine plays a script of walks, and no check. */
+export const WALKS: u32 = 0xff;
+
+/** Whether a number was read from a freed buffer, give or take a header. */
+export function isFromFreed(value: u64): bool {
+  return value - FREED_WORD + 64 < 128;
+}

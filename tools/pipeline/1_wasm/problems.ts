@@ -62,6 +62,12 @@ function withoutEchoes(reported: Problem[]): Problem[] {
   return first.length > 0 ? first : reported;
 }
 
+/** An error in the user's files makes others in ours, which would only mislead. */
+function usersFirst(reported: Problem[]): Problem[] {
+  const theirs = reported.filter(({ source }) => source?.owner !== "nucleo");
+  return theirs.length > 0 ? theirs : reported;
+}
+
 /** Errors in our own files that are about how a driver joins them, said of the user's file instead. */
 function atTheSeam(reported: Problem[]): Problem[] {
   const ours = reported.filter(({ source }) => source?.owner === "nucleo");
@@ -171,7 +177,7 @@ export async function describeProblems(reported: Problem[], context: Context): P
       ? habits.length > 0
         ? []
         : [explainCrash(context.sources, reported[0])]
-      : withoutEchoes(reported)
+      : withoutEchoes(usersFirst(reported))
           .filter((each) => !isExplained(each))
           .map((each) => ({ ...each, message: reword(each, context) }));
   const inOrder = [...habits, ...rest].sort(

@@ -190,3 +190,13 @@ export async function link(halves: string[], folder: string): Promise<void> {
     cwd: folder,
   });
 }
+
+/** Where a `kernel.elf` has the memory of `io`: boot/link.ld ends with it, and then that of `system`. */
+export function ioMemoryIn(kernel: string): { start: number; size: number } {
+  const elf = fs.readFileSync(kernel);
+  // The ELF header's e_phoff, e_phentsize and e_phnum; then the last segment's p_paddr and p_memsz.
+  const last = elf.readUInt32LE(28) + elf.readUInt16LE(42) * (elf.readUInt16LE(44) - 1);
+  const end = elf.readUInt32LE(last + 12) + elf.readUInt32LE(last + 20);
+  const size = layout.IO_MEMORY_SIZE;
+  return { start: end - layout.SYSTEM_MEMORY_SIZE - size, size };
+}

@@ -65,8 +65,8 @@ export function readForDriver(port: u16): u32 {
 
 export function writeForDriver(port: u16, value: u32): void {
   if (SENDS && port == bar1(Bar1.TXTAIL) && value < RING_SIZE) {
+    tailWrites += u32(value != driverTxTail);
     driverTxTail = value;
-    tailWrites++;
     if (TRACE) traceForIo(TraceKind.HeldTail, value);
   } else if (rationed && port == bar0(Bar0.TAIL) && value < RING_SIZE) {
     driverTail = value;
@@ -157,6 +157,7 @@ export function letSend(most: u32): void {
     const before = mishaps();
     outl(bar1(Bar1.TXTAIL), added % RING_SIZE);
     copy.len = UNSENDABLE;
+    copy.src = original ? changetype<Message>(original).src : 0;
     if (original == 0 || mishaps() != before) continue;
     const size = HEADER_SIZE + min(changetype<Message>(original).len, MAX_PAYLOAD);
     memory.copy(changetype<usize>(copy), original, size);

@@ -24,6 +24,9 @@ let hoarded: u32 = 0;
 let driverBuffers: u32 = 0;
 let epoch: u32 = 0;
 let line: u32 = 0;
+let watched: usize = 0;
+let reads: u32 = 0;
+let writes: u32 = 0;
 
 function holdOf(semaphore: Semaphore): Hold {
   return holds[(semaphore - MAX_SEMAPHORES) % KERNEL_SEMAPHORES];
@@ -44,6 +47,17 @@ export function noteBuffers(change: i32): void {
 
 export function noteLine(irq: u32): void {
   line = irq;
+}
+
+export function noteAccess(at: usize, size: u32, isWrite: bool): void {
+  if (at > watched || at + size <= watched) return;
+  if (isWrite) writes++;
+  else reads++;
+}
+
+function watch(at: usize): void {
+  watched = at;
+  reads = writes = 0;
 }
 
 function leaveBuffers(free: u32): void {
@@ -86,7 +100,11 @@ function examineUninterrupted(request: Request, argument: u32): u32 {
   if (request == Request.Inspect) return card.inspectRing(argument);
   if (request == Request.Holder) return holds[argument].isMutex ? holds[argument].holder : 0;
   if (request == Request.HeldSince) return holds[argument].since;
-  if (request == Request.Send) card.letSend(argument);
+  if (request == Request.DriverBuffers) return driverBuffers;
+  if (request == Request.Reads) return reads;
+  if (request == Request.Writes) return writes;
+  if (request == Request.Watch) watch(argument);
+  else if (request == Request.Send) card.letSend(argument);
   else if (request == Request.Ration) card.ration(argument);
   else if (line != 0) primitive_raiseInterrupt(line);
   return 0;

@@ -7,7 +7,14 @@ import * as plain from "nucleo/io/kit/services";
 import { Caller, ProcessId, Semaphore, Time } from "nucleo/io/kit/services";
 import { UserBuffer as PlainBuffer } from "nucleo/io/kit/user_buffer";
 import { checkPort, readForDriver, writeForDriver } from "nucleo/marker/io/card";
-import { noteBuffers, noteHeld, noteLine, noteSemaphore } from "nucleo/marker/io/examiner";
+import {
+  noteAccess,
+  noteBuffers,
+  noteHeld,
+  noteLine,
+  noteSemaphore,
+} from "nucleo/marker/io/examiner";
+import { FREED_BYTE, isFromFreed } from "nucleo/marker/protocol";
 import { step, stepUninterrupted } from "nucleo/marker/io/steps";
 
 export {
@@ -150,7 +157,7 @@ export class Message {
     step();
     changetype<PlainMessage>(this).free();
     noteBuffers(-1);
-    memory.fill(changetype<usize>(this), 0xdd, 32);
+    memory.fill(changetype<usize>(this), FREED_BYTE, 32);
     step();
   }
 }
@@ -163,33 +170,35 @@ export class UserBuffer {
   }
 
   readU64(): u64 {
-    const value = this.afterStep().readU64();
+    const value = this.afterStep(0, 8, false).readU64();
     step();
     return value;
   }
 
   writeU32(value: u32): void {
-    this.afterStep().writeU32(value);
+    this.afterStep(0, 4, true).writeU32(value);
     step();
   }
 
   writeU64(value: u64): void {
-    this.afterStep().writeU64(value);
+    this.afterStep(0, 8, true).writeU64(value);
     step();
   }
 
   write(from: usize, size: u32, offset: u32 = 0): void {
-    this.afterStep().write(from, size, offset);
+    this.afterStep(offset, size, true).write(from, size, offset);
     step();
   }
 
   read(to: usize, size: u32, offset: u32 = 0): void {
-    this.afterStep().read(to, size, offset);
+    this.afterStep(offset, size, false).read(to, size, offset);
     step();
   }
 
-  private afterStep(): PlainBuffer {
+  private afterStep(offset: u32, size: u32, isWrite: bool): PlainBuffer {
     step();
+    assert(!isFromFreed(size), "the driver read a message's len from a buffer that had been freed");
+    noteAccess(changetype<usize>(this) + offset, size, isWrite);
     return changetype<PlainBuffer>(this);
   }
 }

@@ -4,15 +4,15 @@ import { Past, noteCall } from "./history";
 import { IMAGE_SIZE } from "./messages";
 import { isAlive } from "./primitives";
 import { epoch, settle } from "./settle";
-import { fail } from "./story";
+import { fail, isTelling, plural, tell } from "./story";
 
 export const LOW: u32 = 10;
 export const HIGH: u32 = 20;
-const UNTOUCHED: u64 = 0xeeeeeeeeeeeeeeee;
+export const UNTOUCHED: u64 = 0xeeeeeeeeeeeeeeee;
 /** How far past its capacity a buffer is watched. */
 const MARGIN: u32 = 16;
 const BUFFER_SIZE: u32 = IMAGE_SIZE + 68;
-const MAX_CALLS = 12;
+const MAX_CALLS = 24;
 
 /** What a call's pointers point at. */
 export enum Area {
@@ -65,6 +65,10 @@ export class Call {
   /** The task's primitives return numbers, and not booleans. */
   static returnNumbers: bool = false;
 
+  /** What a story says of a call's arguments, after its name. */
+  static describe: (call: Call) => string = (call: Call): string =>
+    ` with a buffer of ${plural(call.args.capacity, "byte")}`;
+
   readonly args: Arguments = changetype<Arguments>(shared(offsetof<Arguments>()));
   readonly buffer: usize = shared(BUFFER_SIZE);
   name: string = "";
@@ -75,6 +79,8 @@ export class Call {
   doomed: bool = false;
   /** Its process is kept for `again`, and is given no other call. */
   kept: bool = false;
+  /** What a story adds of a pointer that is bad. */
+  flaw: string = "";
   /** For a call that sends: the message. */
   message: u32 = 0;
   private inUse: bool = false;
@@ -101,10 +107,19 @@ export class Call {
     return pool[pool.length - 1].again(name, body, capacity);
   }
 
+  /** Ends a process that has made calls, and is neither in one nor kept. */
+  static endIdleProcess(): void {
+    for (let index = 0; index < pool.length; index++) {
+      const call = pool[index];
+      if (!call.inUse && !call.kept && call.process != 0) return call.endProcess();
+    }
+  }
+
   /** Another call by the same process. */
   again(name: string, body: (call: Arguments) => u64, capacity: u64): Call {
     const args = this.args;
     this.name = name;
+    this.flaw = "";
     this.inUse = true;
     this.doomed = args.returned = false;
     args.body = body;
@@ -137,6 +152,10 @@ export class Call {
 
   /** Makes the call, and lets it get as far as it can. */
   start(): Call {
+    if (isTelling)
+      tell(
+        `process ${plural(this.process, "call")} ${this.name}${Call.describe(this)}${this.flaw}`,
+      );
     this.past = noteCall(this.process, epoch + 1, this.name);
     calls.push(this);
     semSignal(this.args.turn);
@@ -170,12 +189,14 @@ export class Call {
     if (this.wasAborted) this.process = 0;
     this.inUse = false;
     const index = calls.indexOf(this);
+    if (index < 0) return;
     for (let at = index; at < calls.length - 1; at++) calls[at] = calls[at + 1];
-    if (index >= 0) calls.pop();
+    calls.pop();
   }
 
   /** Ends its process, which must not be in a call. */
   endProcess(): void {
+    if (this.process != 0) tell(`process ${this.process} ends`);
     this.args.body = null;
     if (this.process != 0) semSignal(this.args.turn);
     settle();

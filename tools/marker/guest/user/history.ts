@@ -28,7 +28,8 @@ export function noteCall(process: u32, began: u32, name: string): Past {
 }
 
 function describe(process: u32, since: u32): string {
-  if (process > MAX_PROCESSES) return "the interrupt process";
+  if (process > MAX_PROCESSES)
+    return process == MAX_PROCESSES + 1 ? "init" : "the interrupt process";
   let found = -1;
   for (let index = 0; index < history.length; index++) {
     const past = history[index];

@@ -1,8 +1,10 @@
 // The model of a task whose calls take messages from the card. It knows what has arrived and is
 // unread, and `judge` finds an order of the calls, one at a time, that explains what each got.
-import { EARLY_SENDER, Request } from "../protocol";
-import { Call, calls, judgeAborts } from "./calls";
+import { MAX_PAYLOAD } from "nucleo";
+import { EARLY_SENDER, FREED_BYTE, Request, isFromFreed } from "../protocol";
+import { Call, LOW, UNTOUCHED, calls, judgeAborts } from "./calls";
 import {
+  IMAGE_SIZE,
   PAYLOAD_START,
   REMEMBERED,
   imageOf,
@@ -14,23 +16,38 @@ import {
 } from "./messages";
 import { stage } from "./primitives";
 import { ask, settle } from "./settle";
-import { fail, holds } from "./story";
+import { fail, holds, isTelling, plural, tell } from "./story";
 
 const SLOTS: u32 = 7;
+const AFTER_FREEING = "from a buffer that had been freed";
 /** How far back to look for the message that a call got. */
 const RECENT: u32 = 200;
+
+/** How well a call that has returned must agree with the message that was next for it. */
+enum Match {
+  /** It took none, and did right. */
+  Explained,
+  /** It has all the marks of that message. */
+  Exact,
+  /** Nothing says that it took another. */
+  Likely,
+}
 
 export abstract class Inbox {
   /** Oldest first. */
   readonly unread: u32[] = [];
-  private readonly staged: u32[] = [];
+  /** Those that are ready to arrive. */
+  readonly staged: u32[] = [];
   /** For each message: it came when there was no room, so a driver may lose it. */
   private readonly spare: StaticArray<bool> = new StaticArray<bool>(REMEMBERED);
   /** For each message: how many the card had stored before it. */
   private readonly place: StaticArray<u32> = new StaticArray<u32>(REMEMBERED);
+  /** For each message: a call has taken it. */
+  private readonly delivered: StaticArray<bool> = new StaticArray<bool>(REMEMBERED);
   private stored: u32 = 0;
   private lost: u32 = 0;
   private taken: u32 = 0;
+  private toldOfStaged: bool = false;
 
   /** A caller's buffer gets a message from this byte on: 0 is the header's first, 8 the payload's. */
   skipped: u32 = PAYLOAD_START;
@@ -41,6 +58,9 @@ export abstract class Inbox {
   burst: u32 = SLOTS;
   /** False if a call may have to wait before it comes to its pointers. */
   abortsBeforeWaiting: bool = true;
+
+  /** The sizes of payload at which a driver is likely to go wrong, for the walks. */
+  edges: u32[] = [0, 1, 7, 255, 256, 1000, MAX_PAYLOAD - 1, MAX_PAYLOAD];
 
   /** A call that takes a message, which has not started. */
   abstract make(capacity: u64, priority: u32): Call;
@@ -75,6 +95,33 @@ export abstract class Inbox {
     return used < SLOTS;
   }
 
+  /** False for a message that the task says to discard. */
+  isWanted(_number: u32): bool {
+    return true;
+  }
+
+  /** Whether it came when there was no room, so that a driver may have lost it. */
+  isSpare(number: u32): bool {
+    return this.spare[number % REMEMBERED];
+  }
+
+  /** What a story says of a message, after its number. */
+  describeMessage(number: u32): string {
+    return `of ${plural(sizeOf(number), "byte")}`;
+  }
+
+  /** A walk calls this before each arrival and each call, to draw whatever else they depend on. */
+  aim(): void {}
+
+  /** Ends a walk: no call is left waiting, and no message unread. */
+  windUp(): void {
+    while (this.unread.length > 0 || calls.length > 0) {
+      if (calls.length == 0) this.make(IMAGE_SIZE, LOW).start();
+      else this.arrive(1);
+      this.judge();
+    }
+  }
+
   /** How many messages the card has stored, from this one on. */
   storedSince(number: u32): u32 {
     return this.stored - this.place[number % REMEMBERED];
@@ -94,6 +141,12 @@ export abstract class Inbox {
     }
   }
 
+  /** Tells of those that are ready, which have arrived by themselves at one of the driver's steps. */
+  tellOfStaged(when: string): void {
+    if (isTelling) tell(`${when}${this.describeArrival(this.staged.length)}`);
+    this.toldOfStaged = true;
+  }
+
   /** The empty message that came during `init`. A task whose payloads have a lead discards it. */
   noteEarly(): void {
     if (this.lead < 0) this.unread.push(newMessage(0, -1, EARLY_SENDER));
@@ -102,15 +155,18 @@ export abstract class Inbox {
   /** So many of those arrive, together, unless they already have at one of the driver's steps. */
   release(most: u32 = SLOTS): void {
     const count = min<u32>(most, this.staged.length);
+    if (isTelling && count > 0 && !this.toldOfStaged) tell(this.describeArrival(count));
+    this.toldOfStaged = false;
     const lost = ask(Request.Arrive, count) - this.lost;
     this.lost += lost;
     for (let index: u32 = 0; index < count; index++) {
       const number = this.staged.shift();
       const isOwed = this.hasRoom(number);
       this.spare[number % REMEMBERED] = !isOwed;
+      this.delivered[number % REMEMBERED] = false;
       if (index + lost < count) {
         this.place[number % REMEMBERED] = this.stored++;
-        this.unread.push(number);
+        if (this.isWanted(number)) this.unread.push(number);
       } else if (isOwed) {
         this.failToKeep(lost);
       }
@@ -152,8 +208,13 @@ export abstract class Inbox {
   /** Judges `*len`, and `*src` if the task has one. */
   verifyOutputs(call: Call, number: u32, hasSrc: bool = true): void {
     const args = call.args;
+    if ((isFromFreed(args.lenWord) || isFromFreed(args.srcWord)) && holds("outputs"))
+      fail(`${call.name} read the header of message ${number} ${AFTER_FREEING}`, "outputs");
     if (args.lenWord != this.bytesOf(number) && holds("outputs"))
-      fail(`*len is ${args.lenWord}, for a payload of ${this.bytesOf(number)} bytes`, "outputs");
+      fail(
+        `*len is ${args.lenWord}, for a payload of ${plural(this.bytesOf(number), "byte")}`,
+        "outputs",
+      );
     if (!hasSrc || args.srcWord == senderOf(number) || !holds("outputs")) return;
     if (call.srcIsUntouched) fail("*src was not written", "outputs");
     fail(`*src is ${args.srcWord}, for a message from ${senderOf(number)}`, "outputs");
@@ -168,7 +229,7 @@ export abstract class Inbox {
     }
     if (this.bytesOf(number) > call.args.capacity)
       fail(
-        `${call.name} returned true for ${this.bytesOf(number)} bytes, with a buffer of ${call.args.capacity}`,
+        `${call.name} returned true for ${plural(this.bytesOf(number), "byte")}, with a buffer of ${call.args.capacity}`,
         "small",
       );
     this.verifyBytes(call, number);
@@ -188,28 +249,66 @@ export abstract class Inbox {
     );
   }
 
+  private describeArrival(count: u32): string {
+    const each = new Array<string>();
+    for (let index: u32 = 0; index < count; index++)
+      each.push(`${this.staged[index]} (${this.describeMessage(this.staged[index])})`);
+    return count == 1
+      ? `message ${each[0]} arrives`
+      : `messages ${each.join(", ")} arrive together`;
+  }
+
   /** Those that leave the messages as they are go first: that can only help the others. */
   private judgeOne(): bool {
-    for (let taking = 0; taking <= 1; taking++) {
-      for (let index = 0; index < calls.length; index++) {
-        const call = calls[index];
-        const number = call.returned && i32(this.took(call)) == taking ? this.nextFor(call) : 0;
-        if (number == 0) continue;
-        if (taking ? this.identify(call, number) != number : !this.explains(call, number)) continue;
-        this.verify(call, number);
-        if (taking) this.forget(number);
-        this.taken += taking;
-        call.done();
-        return true;
+    return (
+      this.judgeFirst(Match.Explained) ||
+      (calls.length > 1 && this.judgeFirst(Match.Exact)) ||
+      this.judgeFirst(Match.Likely)
+    );
+  }
+
+  private judgeFirst(match: Match): bool {
+    const takes = match != Match.Explained;
+    for (let index = 0; index < calls.length; index++) {
+      const call = calls[index];
+      const number = call.returned && this.took(call) == takes ? this.nextFor(call) : 0;
+      if (number == 0 || !this.agrees(call, number, match)) continue;
+      this.verify(call, number);
+      if (takes) {
+        this.forget(number);
+        this.delivered[number % REMEMBERED] = true;
+        this.taken++;
       }
+      call.done();
+      return true;
     }
     return false;
+  }
+
+  private agrees(call: Call, number: u32, match: Match): bool {
+    if (match == Match.Explained) return this.explains(call, number);
+    if (match == Match.Exact) return this.isExactly(call, number);
+    // The driver may never have had a spare one, so that needs a sign.
+    const isSigned = call.args.srcWord == senderOf(number);
+    if (this.isSpare(number) && !isSigned && holds("payload") && holds("outputs"))
+      return this.isExactly(call, number);
+    return this.identify(call, number) == number;
+  }
+
+  private isExactly(call: Call, number: u32): bool {
+    const args = call.args;
+    return (
+      this.isIn(call, number) &&
+      (call.srcIsUntouched || args.srcWord == senderOf(number)) &&
+      (args.lenWord == args.capacity || args.lenWord == this.bytesOf(number)) &&
+      call.isUntouchedFrom(<u32>min<u64>(this.bytesOf(number), args.capacity))
+    );
   }
 
   private forgetSpare(): bool {
     for (let index = 0; index < calls.length; index++) {
       const number = this.nextFor(calls[index]);
-      if (number == 0 || !this.spare[number % REMEMBERED]) continue;
+      if (number == 0 || !this.isSpare(number)) continue;
       this.forget(number);
       return true;
     }
@@ -241,6 +340,10 @@ export abstract class Inbox {
     const right = imageOf(number) + this.skipped;
     let at: u32 = 0;
     while (load<u8>(call.buffer + at) == load<u8>(right + at)) at++;
+    if (load<u8>(call.buffer + at) == <u8>UNTOUCHED)
+      return `${call.name} did not copy all of message ${number}: byte ${at} of the buffer was not written`;
+    if (load<u8>(call.buffer + at) == FREED_BYTE)
+      return `${call.name} copied message ${number} ${AFTER_FREEING}`;
     return `the buffer does not hold message ${number}: its byte ${at} is ${load<u8>(call.buffer + at)}, and should be ${load<u8>(right + at)}`;
   }
 
@@ -249,11 +352,17 @@ export abstract class Inbox {
     if (!this.took(call)) {
       const result = Call.returnNumbers ? call.result.toString() : "false";
       if (next == 0) fail(`${call.name} returned ${result} with no message to give`, "block");
-      fail(`${call.name} returned ${result}, and the next message has ${this.bytesOf(next)} bytes`);
+      fail(
+        `${call.name} returned ${result}, and the next message has ${plural(this.bytesOf(next), "byte")}`,
+      );
     }
     const got = this.identify(call, 0);
     if (got == 0) fail(`${call.name} returned with no message to give`, "block");
-    if (!this.unread.includes(got)) fail(`two calls both got message ${got}`);
+    if (this.delivered[got % REMEMBERED]) fail(`two calls both got message ${got}`);
+    if (!this.unread.includes(got))
+      fail(
+        `${call.name} delivered message ${got} (${this.describeMessage(got)}), which it had to discard`,
+      );
     if (next == 0) fail(`the buffer holds message ${got}, which was not for this caller`);
     fail(`the buffer holds message ${got} instead of message ${next}`);
   }

@@ -1,13 +1,13 @@
 // The model of a task whose calls hand the card messages to send. The card is stalled, and sends
 // only when a check tells it to.
-import { address } from "nucleo";
+import { MAX_PAYLOAD, address } from "nucleo";
 import { HEADER_SIZE, MESSAGE_SIZE } from "nucleo/abi/network";
-import { Request, UNSENDABLE } from "../protocol";
+import { FREED_WORD, Request, UNSENDABLE } from "../protocol";
 import { Arguments, Call, calls, judgeAborts } from "./calls";
 import { IMAGE_SIZE, PAYLOAD_START, imageOf, newMessage, sameBytes, sizeOf } from "./messages";
 import { takeSent } from "./primitives";
 import { ask, settle } from "./settle";
-import { fail, holds } from "./story";
+import { fail, holds, isTelling, plural, tell } from "./story";
 
 const SLOTS: u32 = 7;
 /** A message goes to this address plus its number. */
@@ -51,6 +51,8 @@ export abstract class Outbox {
   waits: bool = false;
   /** A sleeper may be passed over until the next interrupt, as it can be in a race. */
   lenient: bool = false;
+  /** The sizes of message at which a driver is likely to go wrong, for the walks. */
+  edges: u32[] = [0, 1, 7, 255, 256, 1000, MAX_PAYLOAD - 1, MAX_PAYLOAD];
   private readonly queued: Queued[] = [];
   private readonly packets: Packet[] = [];
   private round: u32 = 0;
@@ -58,7 +60,15 @@ export abstract class Outbox {
   private buffers: u32 = ask(Request.FreeBuffers);
   private tailWrites: u32 = ask(Request.TailWrites);
 
-  constructor(private readonly body: (call: Arguments) => u64) {}
+  constructor(private readonly body: (call: Arguments) => u64) {
+    Call.describe = (call: Call): string =>
+      ` for message ${call.message}, of ${plural(call.args.capacity, "byte")}`;
+  }
+
+  /** Whether the driver has been left so few buffers that it may run out. */
+  get isShort(): bool {
+    return this.buffers <= 2 * SLOTS;
+  }
 
   /** Judges the payload of a message's nth packet. */
   abstract verify(packet: Packet, number: u32, index: u32): void;
@@ -84,6 +94,8 @@ export abstract class Outbox {
 
   /** The card sends up to so many packets, behind one interrupt. */
   letSend(count: u32): void {
+    const leaving = isTelling ? min(count, ask(Request.Unsent)) : 0;
+    if (leaving > 0) tell(`the card sends ${plural(leaving, "packet")}`);
     ask(Request.Send, count);
     this.collect();
     settle();
@@ -110,18 +122,18 @@ export abstract class Outbox {
     const unsent = ask(Request.Unsent);
     if (unsent != this.outstanding)
       fail(
-        `TXTAIL gives the card ${unsent} descriptors, and ${this.outstanding} packets are waiting`,
+        `TXTAIL gives the card ${plural(unsent, "descriptor")}, with ${plural(this.outstanding, "packet")} waiting`,
         "handOver",
       );
     const writes = ask(Request.TailWrites) - this.tailWrites;
     this.tailWrites += writes;
-    if (this.waits && writes != accepted && holds("once"))
-      fail(`TXTAIL was written ${writes} times for ${accepted} messages`, "once");
+    if (this.waits && writes > accepted && holds("once"))
+      fail(`TXTAIL was moved ${plural(writes, "time")} for ${plural(accepted, "message")}`, "once");
     this.judgeSleepers();
     const inUse = this.buffers - ask(Request.FreeBuffers);
     if (calls.length == 0 && inUse != this.outstanding && holds("free"))
       fail(
-        `the driver has ${inUse} buffers, with ${this.outstanding} packets waiting to be sent`,
+        `the driver has ${plural(inUse, "buffer")}, with ${plural(this.outstanding, "packet")} waiting to be sent`,
         "free",
       );
   }
@@ -140,7 +152,8 @@ export abstract class Outbox {
     for (let index = calls.length - 1; index >= 0; index--) {
       const call = calls[index];
       if (!call.returned || call.result == 0) continue;
-      if (this.isRefused(call)) fail(`send returned true for ${call.args.capacity} bytes`);
+      if (this.isRefused(call))
+        fail(`send returned true for ${plural(call.args.capacity, "byte")}`);
       this.queued.push(new Queued(call.message, this.round));
       this.outstanding += this.packetsIn(call.message);
       accepted++;
@@ -155,13 +168,17 @@ export abstract class Outbox {
   private judgeRefused(call: Call): void {
     const needed = this.outstanding + this.packetsIn(call.message);
     // In a race for the last buffers, a call that gave up may have had them at that moment.
-    const hadBuffers = needed <= this.buffers && !(this.lenient && this.buffers <= SLOTS);
+    const hadBuffers = needed <= this.buffers && !(this.lenient && this.isShort);
     if (!this.isRefused(call) && hadBuffers && (this.waits || needed <= SLOTS))
-      fail(`send returned false, with ${this.outstanding} packets waiting and buffers to spare`);
+      fail(
+        `send returned false, with ${plural(this.outstanding, "packet")} waiting and buffers to spare`,
+      );
     call.done();
   }
 
   private judgePacket(packet: Packet): void {
+    if (packet.src == FREED_WORD)
+      fail("the card was still to send a buffer that had been freed", "free");
     if (packet.len == UNSENDABLE)
       fail("the card found no message where a descriptor pointed", "handOver");
     const queued = this.queued;
@@ -195,7 +212,8 @@ export abstract class Outbox {
       if (!this.waits) fail("send stayed blocked, and it must return at once");
       if (this.outstanding == 0 || (this.outstanding + needed <= SLOTS && !this.lenient))
         fail(
-          `send stayed blocked, though it needs ${needed} slots and ${SLOTS - this.outstanding} are free`,
+          `send stayed blocked, though it needs ${plural(needed, "slot")} and the ring has ${SLOTS - this.outstanding} free`,
+          calls.length > 1 ? "wake" : "full",
         );
     }
   }

@@ -1,7 +1,10 @@
 // Pointers that are not wholly the caller's, by as little as a byte.
 import { SHARED_START } from "nucleo/abi/layout";
 import { Area, Call, judgeAborts } from "./calls";
+import { draw, oneOf } from "./dice";
 import { expected } from "./story";
+
+const HUGE_SIZES: u64[] = [0x7fffffff, 0x100000040, 0x8000000000000040, u64.MAX_VALUE];
 
 function tryPointer(call: Call, area: Area, pointer: usize): void {
   call.doomed = true;
@@ -28,11 +31,22 @@ export function everyBadPointer(make: () => Call, area: Area, size: u32, name: s
 
 /** For a size that goes with a good pointer, and is too large for any memory. */
 export function everyHugeSize(make: () => Call): void {
-  const sizes: u64[] = [0x7fffffff, 0x100000040, 0x8000000000000040, u64.MAX_VALUE];
+  const sizes = HUGE_SIZES;
   for (let index = 0; index < sizes.length; index++) {
     expected(`with a size of 0x${sizes[index].toString(16)}, the caller is aborted`);
     const call = make();
     call.args.lenWord = call.args.capacity = sizes[index];
     tryPointer(call, Area.Msg, call.buffer);
   }
+}
+
+/** Makes one of a call's pointers bad. `names` are the task's for each `Area`; "" if it has none. */
+export function spoilPointer(call: Call, names: string[]): Call {
+  let area = draw(names.length);
+  while (names[area] == "") area = (area + 1) % names.length;
+  const size = area == Area.Src ? 4 : area == Area.Len ? 8 : <u32>call.args.capacity;
+  const pointer = oneOf<usize>([0, call.memoryEnd - size + 1, SHARED_START - 1, 0xfffffffe]);
+  call.doomed = true;
+  call.flaw = `, and ${names[area]} ${pointer == 0 ? "null" : "not wholly in its memory"}`;
+  return call.move(area, pointer);
 }

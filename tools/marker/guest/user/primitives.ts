@@ -5,3 +5,4 @@ export declare function examine(request: u32, argument: u32): u32;
 export declare function isAlive(process: u32): bool;
 export declare function hideUserAddresses(): void;
 export declare function reportAndStop(withPlace: bool): void;
+export declare function nextScriptByte(): u32;

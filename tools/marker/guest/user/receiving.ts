@@ -2,9 +2,11 @@
 // by these names: physical, seven, count, payload, outputs, block, small, giveBack, order, mutex.
 import { CHAINED, Request, RingFault } from "../protocol";
 import { Area, Call, HIGH, LOW, calls } from "./calls";
+import { oneOf } from "./dice";
 import { everyCardMove, everyPause } from "./explore";
 import { Inbox } from "./inbox";
-import { IMAGE_SIZE, latest } from "./messages";
+import { IMAGE_SIZE, latest, newMessage, sizeOf } from "./messages";
+import { Kind, move } from "./moves";
 import { everyBadPointer, everyHugeSize } from "./pointers";
 import { ask, noteProgress, settle } from "./settle";
 import { beforeCheck, expected, fail, holds, plural, sent } from "./story";
@@ -59,7 +61,9 @@ export function drain(capacity: u64 = ROOMY): void {
 /** For a ring with no message in it. With CHAINED added to `size`, each `len` must be exactly that. */
 export function inspectRing(size: u32): void {
   const bytes = size & ~CHAINED;
-  expected(`RING and the descriptors hold physical addresses, of buffers of ${bytes} bytes`);
+  expected(
+    `RING and the descriptors hold physical addresses, of buffers of ${plural(bytes, "byte")}`,
+  );
   const fault = ask(Request.Inspect, size);
   if (fault == RingFault.RingUnset) fail("RING was never written");
   if (fault == RingFault.RingNotPhysical)
@@ -75,7 +79,7 @@ export function inspectRing(size: u32): void {
 export function takeSizes(sizes: u32[]): void {
   const inbox = model!;
   for (let index = 0; index < sizes.length; index++) {
-    sent(`a message with a payload of ${sizes[index]} bytes`);
+    sent(`a message with a payload of ${plural(sizes[index], "byte")}`);
     expected("a buffer of exactly the right size gets all of it");
     // As far as they can, they come before any is taken: that needs no buffer to have gone back.
     for (let next = index + inbox.unread.length; next < sizes.length && inbox.hasRoom(0); next++)
@@ -150,7 +154,9 @@ export function runLong(): void {
   }
   if (!holds("count") || !holds("seven")) return;
   for (let goal: u32 = 300; latest < LONG_RUN; goal = min(goal * 4, LONG_RUN)) {
-    sent(`between ${latest} and ${goal} messages, a few at a time: does a counter overflow?`);
+    sent(
+      `between ${latest} and ${plural(goal, "message")}, a few at a time: does a counter overflow?`,
+    );
     while (latest < goal) {
       noteProgress();
       inbox.prepare(inbox.burst - (latest % 2), 16);
@@ -182,7 +188,7 @@ let size: i32 = -1;
 
 function describeScene(): string {
   const count = queued == FULL ? "a ring full of messages" : plural(queued, "message");
-  return size < 0 ? count : `${count} of ${size} bytes`;
+  return size < 0 ? count : `${count} of ${plural(size, "byte")}`;
 }
 
 function setScene(): void {
@@ -218,7 +224,7 @@ function preempt(queuedNow: u32, victimNow: u32, intruderNow: u32, lateNow: u32)
   late = lateNow;
   sleepers = 0;
   sent(
-    `${describeScene()}; a caller with a buffer of ${victim} bytes is preempted by one with ${intruder}${late ? `, and ${late} more can arrive before it goes on` : ""}`,
+    `${describeScene()}; a caller with a buffer of ${plural(victim, "byte")} is preempted by one with ${intruder}${late ? `, and ${late} more can arrive before it goes on` : ""}`,
   );
   everyPause(setScene, startVictim, intrude, endScene);
 }
@@ -268,7 +274,7 @@ function arriveDuring(queuedNow: u32, capacity: u32, count: u32): void {
   late = count;
   sleepers = 0;
   sent(
-    `${describeScene()}; ${late} more can arrive during a call with a buffer of ${victim} bytes`,
+    `${describeScene()}; ${late} more can arrive during a call with a buffer of ${plural(victim, "byte")}`,
   );
   everyCardMove(
     (): void => {
@@ -345,6 +351,25 @@ export function tryPointers(src: string, msg: string, len: string): void {
   expectSound("some callers were aborted");
 }
 
+/** For a task that says that `*len` is read once; and, if `writtenOnce`, that it is written once. */
+export function expectLenOnce(bytes: i32, writtenOnce: bool): void {
+  const inbox = model!;
+  expected(`*len is read once${writtenOnce ? ", and written once" : ""}`);
+  for (let round = 0; round < (holds("small") ? 2 : 1); round++) {
+    const capacity = round == 0 ? IMAGE_SIZE : TIGHT;
+    sent(`a message of ${plural(bytes, "byte")}, for a buffer of ${capacity}`);
+    inbox.arrive(1, bytes);
+    const call = inbox.make(capacity, LOW);
+    ask(Request.Watch, <u32>call.args.len);
+    call.start();
+    if (ask(Request.Reads) > 1)
+      fail(`${call.name} read *len ${plural(ask(Request.Reads), "time")}`);
+    if (writtenOnce && ask(Request.Writes) > 1)
+      fail(`${call.name} wrote *len ${plural(ask(Request.Writes), "time")}`);
+    drain(IMAGE_SIZE);
+  }
+}
+
 let meddled: Call | null = null;
 
 /**
@@ -379,6 +404,7 @@ export function trickle(bytes: i32, descriptors: u32): void {
   const inbox = model!;
   ask(Request.Ration, 1);
   inbox.prepare(1, bytes);
+  inbox.tellOfStaged("one descriptor at a time, ");
   inbox.release();
   for (let stored: u32 = 1; stored < descriptors; stored++) {
     settle();
@@ -393,4 +419,14 @@ export function trickle(bytes: i32, descriptors: u32): void {
   ask(Request.Ration, 0);
   settle();
   inbox.judge();
+}
+
+/** Adds the move in which a message comes so, for a card that chains. */
+export function trickleMove(): void {
+  move(Kind.Alone, 1, "block", (): void => {
+    const inbox = model!;
+    if (inbox.unread.length > 0 || !holds("large")) return;
+    const number = newMessage(oneOf(inbox.edges));
+    trickle(sizeOf(number), min<u32>(inbox.slotsFor(number), 7));
+  });
 }

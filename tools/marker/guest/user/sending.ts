@@ -7,7 +7,7 @@ import { latest } from "./messages";
 import { Outbox } from "./outbox";
 import { everyBadPointer } from "./pointers";
 import { ask, noteProgress, settle } from "./settle";
-import { expected, holds, sent } from "./story";
+import { expected, fail, holds, plural, sent } from "./story";
 
 export const ALL_BUFFERS: u32 = 1000;
 /** Enough to wrap a counter of 16 bits. */
@@ -43,6 +43,14 @@ export function sendAll(): void {
   while (model!.outstanding > 0 || calls.length > 0) letSend(7);
 }
 
+/** For a task that says so. It must come before any call. */
+export function expectNoBufferYet(): void {
+  sent("nothing yet");
+  expected("init has allocated no buffer");
+  const taken = ask(Request.DriverBuffers);
+  if (taken > 0) fail(`init allocated ${plural(taken, "buffer")}`);
+}
+
 export function expectFreeing(): void {
   for (let together: u32 = 1; together <= 7; together++) {
     sent(
@@ -62,7 +70,9 @@ export function sendLong(): void {
   const outbox = model!;
   expected("every message leaves whole, and in order");
   for (let goal: u32 = 30; latest < LONG_RUN; goal = min(goal * 10, LONG_RUN)) {
-    sent(`between ${latest} and ${goal} messages, a few at a time: does a counter overflow?`);
+    sent(
+      `between ${latest} and ${plural(goal, "message")}, a few at a time: does a counter overflow?`,
+    );
     while (latest < goal) {
       noteProgress();
       for (let count = 6 + (latest % 2); count > 0; count--) {
@@ -107,7 +117,7 @@ export function preemptSender(
   second = secondSize;
   leaving = leavingNow;
   sent(
-    `with ${waiting} packets waiting, a sender of ${first} bytes is preempted by one of ${second}, and the card sends ${leaving} before it goes on`,
+    `with ${plural(waiting, "packet")} waiting, a sender of ${plural(first, "byte")} is preempted by one of ${second}, and the card sends ${leaving} before it goes on`,
   );
   expected("the two calls act as if one came after the other");
   everyPause(
@@ -126,7 +136,7 @@ export function preemptShortOfBuffers(buffers: u32, firstSize: i32): void {
   waiting = 1;
   first = firstSize;
   sent(
-    `a sender of ${first} bytes runs out of buffers and is preempted; a buffer comes free, and another sends`,
+    `a sender of ${plural(first, "byte")} runs out of buffers and is preempted; a buffer comes free, and another sends`,
   );
   expected("each message leaves whole or not at all, and no buffer is lost");
   model!.leaveBuffers(buffers);
@@ -148,7 +158,7 @@ export function sendDuringCall(waitingNow: u32, size: i32, leavingNow: u32): voi
   first = size;
   leaving = leavingNow;
   sent(
-    `with ${waiting} packets waiting, the card sends ${leaving} during a call that sends ${size} bytes`,
+    `with ${plural(waiting, "packet")} waiting, the card sends ${leaving} during a call that sends ${plural(size, "byte")}`,
   );
   expected("their buffers are freed, with no later interrupt to help");
   everyCardMove(setScene, startFirst, endScene);

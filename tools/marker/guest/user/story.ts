@@ -1,7 +1,7 @@
 // Checks, and how they report. A check tells its story as it goes, in lines that start "sent:" and
 // "expected:", so that even a hang or a panic has an explanation.
 import { address, shutdown } from "nucleo";
-import { Request } from "../protocol";
+import { Request, WALKS } from "../protocol";
 import { printHolders } from "./history";
 import { examine, hideUserAddresses, reportAndStop } from "./primitives";
 
@@ -12,6 +12,7 @@ const bodies = new Array<() => void>();
 /** The requirements that checks are about, in their order, each once. */
 const requirements = new Array<string>();
 let prelude: (() => void) | null = null;
+let walker: (() => void) | null = null;
 let reliedOn: u32 = 0;
 let inStep: bool = false;
 
@@ -26,16 +27,44 @@ export function beforeCheck(action: () => void): void {
   prelude = action;
 }
 
+/** What plays the walks, for an exercise that has moves. */
+export function useWalker(play: () => void): void {
+  walker = play;
+}
+
 export function main(): void {
   hideUserAddresses();
   if (prelude) prelude!();
-  bodies[address() & 0xff]();
+  const index = address() & 0xff;
+  if (index != WALKS) bodies[index]();
+  else if (walker) walker!();
   console.log("passed");
   shutdown(0);
 }
 
-export function plural(count: u32, noun: string): string {
+export function plural(count: u64, noun: string): string {
   return `${count} ${noun}${count == 1 ? "" : "s"}`;
+}
+
+/** True while a walk that has failed is played again, to be told. */
+export let isTelling: bool = false;
+
+export function startTelling(): void {
+  isTelling = true;
+}
+
+/** Adds to the story of a walk. Test `isTelling` first, if the text takes long to make. */
+export function tell(text: string): void {
+  if (isTelling) console.log(`then: ${text}`);
+}
+
+/** Tells of several moves in one sentence. */
+export function tellAsOne(text: string, moves: () => void): void {
+  const was = isTelling;
+  tell(text);
+  isTelling = false;
+  moves();
+  isTelling = was;
 }
 
 export function sent(text: string): void {

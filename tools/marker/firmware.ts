@@ -1,0 +1,20 @@
+// Assembles guest/firmware.S.
+import path from "node:path";
+import { cached, hashPackageFiles } from "../support/cache.js";
+import { run } from "../support/children.js";
+import { binutil } from "../support/host.js";
+import { inPackage, plainLink } from "../support/paths.js";
+
+const SOURCE = "tools/marker/guest/firmware.S";
+let made: Promise<string> | undefined;
+
+async function assemble(): Promise<string> {
+  const folder = await cached("objects", hashPackageFiles(SOURCE), async (cwd) => {
+    await run(binutil("gcc"), ["-c", inPackage(SOURCE), "-o", "rom.o"], { cwd });
+    await run(binutil("objcopy"), ["-O", "binary", "-j", ".text", "rom.o", "rom.bin"], { cwd });
+  });
+  return plainLink(path.join(folder, "rom.bin"));
+}
+
+/** The file for QEMU's `-bios`. */
+export const firmware = (): Promise<string> => (made ??= assemble());
