@@ -13,6 +13,7 @@ const LAYERS = {
     "trace|image|scaffold",
     "marker|bench",
     "class",
+    "learn",
     "commands",
   ],
 };

@@ -19,12 +19,12 @@ export default typescript.config(
   },
   {
     // A model answer imports all that a student may want.
-    files: ["exercises/*/ce.ts"],
+    files: ["exercises/*/ce.ts", "course/*/ce.ts", "course/start.ts"],
     rules: { "@typescript-eslint/no-unused-vars": "off" },
   },
   {
     // In AssemblyScript, 64-bit literals are exact.
-    files: ["kernel/**", "test/guests/**", "tools/*/guest/**", "exercises/**"],
+    files: ["kernel/**", "test/guests/**", "tools/*/guest/**", "exercises/**", "course/**"],
     rules: { "no-loss-of-precision": "off" },
   },
 );

@@ -151,6 +151,20 @@ nucleo
   .action(async (folder) => exitWith((await import("./commands/init.js")).init(folder)));
 
 nucleo
+  .command("learn")
+  .description("write your first driver, in small steps that are marked as you save")
+  .argument("<folder>", "where your driver is kept; made if it is new")
+  .option("--once", "mark once; exits 0 if the current step passed")
+  .option("--list", "name the steps, and say which are done")
+  .option("--hint", "print the current step's next hint")
+  .option("--solution", "print ce.ts as it is once the current step is done")
+  .option("--step <name>", "go to that step; your ce.ts is kept under another name")
+  .option("--lang <en|it>", "the language of the steps; it is remembered")
+  .action(async (folder, options) =>
+    exitWith((await import("./commands/learn.js")).learn(folder, options)),
+  );
+
+nucleo
   .command("exam")
   .description("write an exercise: the task, and a driver to complete")
   .argument("[folder]")

@@ -31,7 +31,7 @@ import { Model } from "./model";
 
 export { main } from "nucleo/marker";
 
-const model = new Model();
+export const model = new Model();
 useInbox(model);
 receivingMoves(model, "src", "msg", "len");
 

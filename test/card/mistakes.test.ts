@@ -75,3 +75,26 @@ test("a long message is cut to its buffer with its header unchanged", async () =
   expect(await card.read(Reg.HEAD)).toBe(1);
   expect(await card.peek(buffer(0), 20)).toEqual(message(7, 1, "hello\0\0\0", 12));
 });
+
+test.each([
+  ["its first bytes", 0, true],
+  ["its last bytes", 0x1000 - 24, true],
+  ["a byte before it", -1, false],
+  ["a byte past it", 0x1000 - 23, false],
+])("with a fence, a buffer that takes %s", async (_, offset, isInside) => {
+  const start = RX_RING - 0x800;
+  const card = await Card.open(`fence-start=${start},fence-size=4096`);
+  // A reset does not lift it.
+  await card.reset();
+  await card.configure();
+  await card.setUpRings();
+  await card.describe(RX_RING, 0, start + offset, 4096);
+  await card.arrive(hello);
+  expect(await card.peek(start + offset, 24)).toEqual(
+    isInside ? message(7, 1, "hello, world") : Buffer.alloc(24),
+  );
+  expect((await card.counters()).errors).toBe(isInside ? 0 : 1);
+  expect(/^ce: .*the driver's memory.*physical address/m.test((await card.quit()).join("\n"))).toBe(
+    !isInside,
+  );
+});

@@ -1,6 +1,7 @@
 // Marks for a student to read, and for a teacher's spreadsheet.
 import type { Exercise } from "../exercise/exercise.js";
 import type { Failure } from "../marker/causes.js";
+import type { Explanation } from "../marker/explain.js";
 import type { Verdict } from "../marker/marker.js";
 import type { Marks } from "./marks.js";
 
@@ -8,7 +9,7 @@ import type { Marks } from "./marks.js";
 export const printable = (text: string): string => text.replace(/(?![\n\t])\p{Cc}/gu, "?");
 
 /** What to say of a failure, as labels and their text. A cause is explained only once. */
-export function detailsOf(failure: Failure): [string, string][] {
+export function detailsOf(failure: Explanation & Partial<Failure>): [string, string][] {
   const { sent, expected, happened, requirement, state, clues, sameAs } = failure;
   if (sameAs)
     return [
@@ -19,7 +20,7 @@ export function detailsOf(failure: Failure): [string, string][] {
     ["sent", sent],
     ["expected", expected],
     ["happened", happened],
-    [`task ${requirement.number}`, requirement.text],
+    ...(requirement ? [[`task ${requirement.number}`, requirement.text] as [string, string]] : []),
     ...state.map((line): [string, string] => ["state", line]),
     ...clues.map((clue): [string, string] => ["log", clue.replace(/^\[\w+\] +/, "")]),
   ];
@@ -29,11 +30,12 @@ function describe({ name, passed, points, maxPoints, failure }: Verdict): string
   const heading = `${passed ? "pass" : "FAIL"}  ${points}/${maxPoints}  ${name}`;
   if (!failure) return [heading];
   const details = [...detailsOf(failure), ...(failure.trace ? [["trace", failure.trace]] : [])];
-  return [
-    heading,
-    ...details.map(([label, text]) => `           ${`${label}:`.padEnd(11)}${text}`),
-  ];
+  return [heading, ...labelled(details)];
 }
+
+/** Details as lines to go under a heading. */
+export const labelled = (details: string[][]): string[] =>
+  details.map(([label, text]) => `           ${`${label}:`.padEnd(11)}${text}`);
 
 export function report({ folder, score, maxScore, error, checks, note }: Marks): string {
   if (score === null) return printable(`${folder}: not marked: ${error}`);

@@ -1,26 +1,12 @@
 // nucleo run --watch
-import fs from "node:fs";
-import { setTimeout as sleep } from "node:timers/promises";
 import { CompileError, UserError, report } from "../support/errors.js";
 import { note } from "../support/progress.js";
 import { driverFile, releaseBuild } from "../pipeline/build.js";
 import { warmUp } from "../pipeline/compilers.js";
+import { changeIn } from "./changes.js";
 import { type RunOptions, plan, start } from "./run.js";
 import { outputLost } from "./streams.js";
 import { connectInput, exitOnSignals, failureOf } from "./terminal.js";
-
-const POLL_MS = 25;
-
-/** By name rather than by inode, since many editors save by replacing the file. */
-async function changeIn(files: string[], since: number): Promise<void> {
-  const version = (file: string): number | undefined =>
-    fs.statSync(file, { throwIfNoEntry: false })?.ctimeMs;
-  // An edit made while we were compiling counts too.
-  if (files.some((file) => (version(file) ?? 0) > since && (version(file) ?? 0) <= Date.now()))
-    return;
-  const before = files.map(version).join();
-  while (files.map(version).join() === before) await sleep(POLL_MS);
-}
 
 /** Runs the program, and again whenever it, a file that it imports or its messages change. */
 export async function watch(program: string, options: RunOptions): Promise<number> {

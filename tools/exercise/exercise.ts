@@ -59,7 +59,11 @@ export class Exercise {
     );
   }
 
-  constructor(readonly folder = path.join(OURS, DEFAULT_EXERCISE)) {
+  /** With `more`, its checks are followed by those of other files, and a `program` imports them all. */
+  constructor(
+    readonly folder = path.join(OURS, DEFAULT_EXERCISE),
+    private readonly more?: { program: string; files: string[] },
+  ) {
     this.name = path.basename(path.resolve(folder)).replace(/[^\w.-]+/g, "-");
     this.isBuiltIn = path.dirname(path.resolve(folder)) === OURS;
     const missing = ["TASK.md", "checks.ts", DRIVER].find((name) => !this.has(name));
@@ -73,7 +77,7 @@ export class Exercise {
         number: Number(number),
         text: text.replace(/\s+/g, " ").trim(),
       });
-    this.readChecks();
+    for (const file of [this.file("checks.ts"), ...(more?.files ?? [])]) this.readChecks(file);
     this.subjects = [...new Set(this.checks.map(({ about }) => about))];
     if (
       this.checks.length === 0 ||
@@ -83,6 +87,11 @@ export class Exercise {
       throw new UserError(
         `${this.file("checks.ts")} must have from 1 to ${MAX_CHECKS} checks, about at most ${MAX_SUBJECTS} requirements`,
       );
+  }
+
+  /** The program that runs its checks. */
+  get program(): string {
+    return this.more?.program ?? this.file("checks.ts");
   }
 
   get maxScore(): number {
@@ -122,10 +131,10 @@ export class Exercise {
     return text;
   }
 
-  private readChecks(): void {
-    const source = withoutComments(this.read("checks.ts"));
+  private readChecks(file: string): void {
+    const source = withoutComments(readText(file));
     for (const { 1: name, 2: points, 3: about = "", index } of source.matchAll(CHECK)) {
-      const place = `${this.file("checks.ts")}:${source.slice(0, index).split("\n").length}`;
+      const place = `${file}:${source.slice(0, index).split("\n").length}`;
       const requirement = this.requirements.get(about);
       if (!name)
         throw new UserError(

@@ -130,9 +130,7 @@ export function explain(
   const happened = last("happened") ?? whatHappened(trial);
   const walked = storyOf(trial);
   const places = placesIn(trial.events, built.symbols, source);
-  const logged = trial.events
-    .filter(({ kind }) => kind === LogEvent.DriverSays)
-    .map(({ text }) => `[io] ${text}`);
+  const logged = trial.logged.map((text) => `[io] ${text}`);
   return {
     sent: walked.join("; ") || (last("sent") ?? "nothing yet"),
     expected:

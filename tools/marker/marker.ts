@@ -11,7 +11,7 @@ import { Recorder } from "../trace/recorder.js";
 import { type Failed, type Failure, groupByCause } from "./causes.js";
 import { blamed, brokenIn, runAll } from "./excuses.js";
 import { explain } from "./explain.js";
-import { bootCheck, runTrial } from "./trial.js";
+import { type Trial, bootCheck, runTrial } from "./trial.js";
 
 export interface Verdict {
   name: string;
@@ -42,7 +42,7 @@ export async function checker(
   );
   const driver = path.join(folder, DRIVER);
   try {
-    return await build(exercise.file("checks.ts"), {
+    return await build(exercise.program, {
       ...options,
       driver,
       examiner: true,
@@ -56,21 +56,24 @@ export async function checker(
   }
 }
 
-/** Runs the failed checks again on a traced kernel. */
-async function addTraces(
+export interface Retrace {
+  trial: Trial;
+  file: string;
+  title: string;
+}
+
+/** Runs trials again on a traced kernel, and writes the page of each. */
+export async function writeTraces(
   exercise: Exercise,
   source: string,
-  failed: Failed[],
-  folder: string,
+  traces: Retrace[],
 ): Promise<void> {
   const built = await checker(exercise, source, { trace: true });
-  withFile("write", folder, () => fs.mkdirSync(folder, { recursive: true }));
-  for (const { check, trial, failure } of failed) {
+  for (const { trial, file, title } of traces) {
     const machine = await bootCheck({ exercise, built }, trial.play, trial.excused, true);
     const recorder = new Recorder(machine, { marking: true, shape: exercise.shape });
     await machine.exited;
-    failure.trace = path.join(folder, `${check.name}.html`);
-    await recorder.write(failure.trace, `${check.name}: ${failure.happened}`);
+    await recorder.write(file, title);
   }
   releaseBuild(built);
 }
@@ -127,7 +130,14 @@ export async function mark(
     });
   releaseBuild(built);
   groupByCause(failed);
-  if (traces !== undefined && failed.length > 0) await addTraces(exercise, source, failed, traces);
+  if (traces !== undefined && failed.length > 0) {
+    withFile("write", traces, () => fs.mkdirSync(traces, { recursive: true }));
+    const pages = failed.map(({ check, trial, failure }) => {
+      const file = (failure.trace = path.join(traces, `${check.name}.html`));
+      return { trial, file, title: `${check.name}: ${failure.happened}` };
+    });
+    await writeTraces(exercise, source, pages);
+  }
   const checks = exercise.checks.map((check) => {
     const failure = failed.find((each) => each.check === check)?.failure;
     return verdict(check, !failure, failure);

@@ -1,4 +1,5 @@
 // One run of one check, or of some walks, in a fresh machine, and what came of it.
+import { LogEvent } from "../abi.js";
 import { type BootOptions, prepare } from "../harness/boot.js";
 import type { KernelEvent } from "../harness/log.js";
 import { Machine } from "../harness/machine.js";
@@ -33,6 +34,8 @@ export interface Trial {
   /** The lines that the checks printed. */
   story: string[];
   events: KernelEvent[];
+  /** What the driver logged. */
+  logged: string[];
   /** The card's explanations. */
   mistakes: string[];
 }
@@ -93,6 +96,7 @@ export function runTrial(setting: Setting, play: Play, excused: string[] = []): 
       status,
       story,
       events: passed ? [] : events,
+      logged: events.filter(({ kind }) => kind === LogEvent.DriverSays).map(({ text }) => text),
       mistakes,
     };
   });

@@ -52,6 +52,8 @@ export enum Request {
   Writes,
   /** How many buffers the driver has allocated, and not freed. */
   DriverBuffers,
+  /** The line that the driver has started an interrupt process for, or 0. */
+  Line,
 }
 
 export enum RingFault {

@@ -33,7 +33,9 @@ export function initDriver(card: PciFunction): void {
 }
 
 function describe(_queued: u32): void {
-  const hasPositions = isDefined(ce.net.toread) && isDefined(ce.net.old_head);
+  const hasPositions =
+    (isDefined(ce.net.toread) && isDefined(ce.net.old_head)) ||
+    (isDefined(ce.toread) && isDefined(ce.old_head));
   logForIo(
     LogEvent.Ring,
     hasPositions ? "ring: HEAD=%d TAIL=%d toread=%d old_head=%d" : "ring: HEAD=%d TAIL=%d",
@@ -52,11 +54,13 @@ function describe(_queued: u32): void {
   );
 }
 
-/** For reports and traces. A driver need not keep the exam's `net`: what it lacks reads as 0. */
+/** For reports and traces. A driver may export the positions by themselves; what it lacks reads as 0. */
 export function driverField(field: DriverField): u32 {
   if (isDefined(ce.net.toread)) if (field == DriverField.ToRead) return <u32>ce.net.toread;
   if (isDefined(ce.net.old_head)) if (field == DriverField.OldHead) return <u32>ce.net.old_head;
   if (isDefined(ce.net.mutex)) if (field == DriverField.Mutex) return <u32>ce.net.mutex;
   if (isDefined(ce.net.messages)) if (field == DriverField.Messages) return <u32>ce.net.messages;
+  if (isDefined(ce.toread)) if (field == DriverField.ToRead) return <u32>ce.toread;
+  if (isDefined(ce.old_head)) if (field == DriverField.OldHead) return <u32>ce.old_head;
   return 0;
 }

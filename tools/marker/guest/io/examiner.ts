@@ -101,6 +101,7 @@ function examineUninterrupted(request: Request, argument: u32): u32 {
   if (request == Request.Holder) return holds[argument].isMutex ? holds[argument].holder : 0;
   if (request == Request.HeldSince) return holds[argument].since;
   if (request == Request.DriverBuffers) return driverBuffers;
+  if (request == Request.Line) return line;
   if (request == Request.Reads) return reads;
   if (request == Request.Writes) return writes;
   if (request == Request.Watch) watch(argument);

@@ -1,0 +1,34 @@
+// Your driver for the ce card. `nucleo learn` marks it each time you save.
+import {
+  MESSAGE_SIZE,
+  Message,
+  PciFunction,
+  Semaphore,
+  Table,
+  UserBuffer,
+  activateInterruptProcess,
+  inl,
+  log,
+  outl,
+  physicalAddress,
+  semInit,
+  semSignal,
+  semWait,
+  waitForInterrupt,
+} from "nucleo/driver";
+
+let headPort: u16 = 0;
+let tailPort: u16 = 0;
+
+/** The kernel calls this once, when it has found the card. */
+export function init(card: PciFunction): void {
+  headPort = card.ioBase(0);
+  tailPort = headPort + 4;
+  outl(tailPort, 1);
+  log("TAIL is %d", inl(tailPort));
+}
+
+/** A program calls this to get a message. */
+export function receive(src: usize, msg: usize, len: usize): bool {
+  return false;
+}
