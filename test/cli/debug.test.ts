@@ -124,3 +124,53 @@ test("with SS as an AMD processor's sysret leaves it, an interrupt returns to ri
   );
   expect(stdout, stderr).toContain("$1 = 32\n$2 = 3\n");
 });
+
+describe("it shows variables as TypeScript has them", () => {
+  async function shown(options: string[], ...commands: string[]) {
+    const script = scratchFile("script.gdb", `${commands.join("\n")}\n`);
+    const { stdout, stderr } = await nucleo([
+      ...["debug", "test/guests/variables.ts", "--messages", "examples/hello.jsonl"],
+      ...["--script", script, ...options],
+    ]);
+    const lines = stdout.split("\n").filter((line) => /^[$\w]+ = /.test(line));
+    return { lines: lines.map((line) => line.replace(/^\$\d+ = /, "")), stderr };
+  }
+
+  test("in a program", async () => {
+    const { lines, stderr } = await shown(
+      [],
+      ...["break variables.ts:21", "continue", "info args", "info locals", "print total"],
+      ...["print LIMIT", "p ages", "print shapes[index + 7].next.name", "print/x words.length * 8"],
+      ...["up", "print message", "print net.toread", "print circle.colour"],
+    );
+    expect(lines, stderr).toEqual([
+      'shapes = [Circle {next = ..., name = "o", radius = 1.5}]',
+      "flag = true",
+      "index = -7",
+      'words = ["più", "b"]',
+      "1.25",
+      "-5000000000",
+      'Map {"kept" => 2}',
+      '"o"',
+      "0x10",
+      expect.stringMatching(/^Message \{src = 7, .*payload = \[99, 105, 97, 111, /),
+      "1",
+    ]);
+    expect(stderr).toContain("There is no field called colour");
+  });
+
+  test("in a student's driver", async () => {
+    const { lines, stderr } = await shown(
+      ["--driver", "exercises/receive"],
+      ...['break ce.ts:110 if $ts("message.len") == 11', "continue", "print net", "print message"],
+      ...["print net.s[net.old_head].len", "print DIM_RING", "info locals"],
+    );
+    expect(lines.slice(0, 4), stderr).toEqual([
+      expect.stringMatching(/^des_ce \{iHEAD = \d+, .* s = \[slot \{addr = \d+, len = 4096\}, .*toread = 0, old_head = 4\}$/),
+      'Message {src = 7, dst = 1, len = 11, payload = "ciao, mondo"}',
+      "4096",
+      "8",
+    ]);
+    expect(lines.slice(4).map((line) => line.split(" ")[0])).toEqual(["length", "room", "buffer", "sender", "message"]);
+  });
+});

@@ -47,7 +47,7 @@ export async function debug(
   machine.type(typed);
   machine.type(`${/[^\r\n]$/.test(String(typed)) ? "\n" : ""}${END_OF_INPUT}`);
 
-  const { symbols, layout } = planned.setup.build;
+  const { symbols, layout, programLayout } = planned.setup.build;
   const args = [
     "-q",
     "-se",
@@ -57,7 +57,7 @@ export async function debug(
   ];
   const gdb = spawn(host.gdb(), script === undefined ? args : [...args, "-batch", "-x", script], {
     stdio: "inherit",
-    env: { ...process.env, NUCLEO_SOCKET: socket, NUCLEO_LAYOUT: layout },
+    env: { ...process.env, NUCLEO_SOCKET: socket, NUCLEO_FACTS: JSON.stringify([layout, programLayout]), NUCLEO_HELPERS: inPackage("tools/debug") },
   });
   tether(gdb);
   // Ctrl-C is for gdb, which pauses the machine.

@@ -5,12 +5,20 @@ The layout of that state comes from the compiler, so nothing here repeats an off
 
 import json
 import os
+import sys
 from types import SimpleNamespace
 
 import gdb
+from gdb.FrameDecorator import FrameDecorator
 
-with open(os.environ["NUCLEO_LAYOUT"], encoding="utf-8") as file:
-    FACTS = json.load(file)
+sys.dont_write_bytecode = True
+sys.path.insert(0, os.environ["NUCLEO_HELPERS"])
+import variables  # noqa: E402
+
+FACTS = {}
+for facts in json.loads(os.environ["NUCLEO_FACTS"]):
+    with open(facts, encoding="utf-8") as file:
+        FACTS.update(json.load(file))
 
 
 def number(address: int, size: int) -> int:
@@ -145,13 +153,20 @@ class LastStop(gdb.Breakpoint):
         return True
 
 
+class WithoutTemporaries(FrameDecorator):
+    """For `bt full`. The build gives its own names only to the variables that TypeScript has."""
+
+    def frame_locals(self):
+        return [each for each in super().frame_locals() or [] if not each.symbol().name.startswith(("var_", "__"))]
+
+
 class TypeScriptFrames:
     """A frame filter that keeps the C glue out of `bt`."""
 
     name, priority, enabled = "typescript", 100, True
 
     def filter(self, frames):
-        return (frame for frame in frames if (frame.filename() or "").endswith(".ts"))
+        return (WithoutTemporaries(frame) for frame in frames if (frame.filename() or "").endswith(".ts"))
 
 
 def attach() -> None:
@@ -168,8 +183,9 @@ def attach() -> None:
     LastStop("diagnosis/faults.ts:endCulprit", "A process is aborted, or the kernel panics: `bt` shows where.")
     LastStop("hardware/power.ts:stop", "The machine is about to halt. Look around, then `quit`.")
     gdb.frame_filters[TypeScriptFrames.name] = TypeScriptFrames()
+    variables.install(FACTS)
     print("The machine is stopped before boot. Try: break main, break FILE.ts:LINE, continue, next, step, bt.")
-    print("Once it runs: processes, semaphores, ring.")
+    print("Once it runs: print, info locals, processes, semaphores, ring.")
 
 
 attach()

@@ -52,6 +52,8 @@ export interface Build {
   symbols: string;
   /** A JSON file that describes the kernel's data structures. */
   layout: string;
+  /** The same for the program. */
+  programLayout: string;
   /** The program's own files. */
   sources: string[];
   /** What the compiler warns of in those and in the driver, each with its file and line. */
@@ -113,6 +115,7 @@ async function buildKernel(
   library: Library,
   native: NativeOptions,
 ): Promise<string> {
+  const { debug } = native;
   const flags = { TRACE: Number(!!options.trace) };
   // For marking, the driver has nothing where a program's pointers point, so that using one faults.
   const marking = options.examiner && {
@@ -135,10 +138,10 @@ async function buildKernel(
     if (trouble) throw new UserError(trouble);
     if (!driver) note("compiling the kernel");
     const halves = [
-      compileToC({ module: "io", folder, driver, library, flags, ...marking }),
+      compileToC({ module: "io", folder, driver, library, flags, debug, ...marking }),
       cached("objects", keyOf("system"), async (entry) =>
         keepFacts(entry, {
-          system: await compileToC({ module: "system", folder: entry, library, flags }),
+          system: await compileToC({ module: "system", folder: entry, library, flags, debug }),
         }),
       ),
     ] as const;
@@ -177,7 +180,7 @@ async function buildProgram(
   return store("programs", async (folder) => {
     // gcc is run with this package, which loads while the compiler works.
     const [user] = await Promise.all([
-      compileToC({ module: "user", folder, program, library, flags }),
+      compileToC({ module: "user", folder, program, library, flags, debug: native.debug }),
       import("execa"),
     ]);
     const { sources } = user;
@@ -223,14 +226,16 @@ export async function build(program: string, options: BuildOptions = {}): Promis
     ...system?.primitives,
     ...io?.primitives,
   });
-  const linked = await cached("images", hash(kernel, user), (folder) =>
-    link([kernel, user], folder),
-  );
+  const linked = await cached("images", hash(kernel, user), (folder) => {
+    keepFacts(folder, { user: facts });
+    return link([kernel, user], folder);
+  });
   release(user);
   return {
     kernel: path.join(linked, "kernel.elf"),
     symbols: path.join(linked, "symbols.elf"),
     layout: path.join(kernel, FACTS),
+    programLayout: path.join(linked, FACTS),
     sources: Object.keys(facts?.sources ?? {}),
     warnings: [io, facts]
       .flatMap((each) => each?.warnings ?? [])

@@ -5,12 +5,13 @@ import binaryen from "binaryen";
 import { CompileError } from "../../support/errors.js";
 import { CE_DRIVER, partFor, primitiveExports } from "../library.js";
 import { type Job, MODULES, type ModuleFacts, type ModuleName } from "../modules.js";
-import { Refusal, inspectAndOptimise } from "./binaryen.js";
+import { Refusal, constantsOf, inspectAndOptimise } from "./binaryen.js";
 import { Compiler } from "./compiler.js";
 import type { Patched } from "./patches.js";
 import { type Problem, describeProblems, describeWarnings, placeOf } from "./problems.js";
 import { supplyVoid } from "./rewrites.js";
 import type { Sources } from "./sources.js";
+import { variablesOf } from "./variables.js";
 
 /** asc's numbers for its runtimes. */
 const RUNTIMES = ["stub", "minimal", "incremental"];
@@ -112,11 +113,12 @@ export async function compile(name: ModuleName, job: Job, sources: Sources): Pro
     if (stranger) throw new Refusal('a driver may import only "nucleo/driver"', stranger);
     if (errors().length > 0) return refuse("parse", errors());
 
-    compiler = new Compiler(program, sources);
+    compiler = new Compiler(program, sources, job.debug);
     const module = compiler.compile();
     if (errors().length > 0) return refuse("compile", errors());
     const wrapped = binaryen.wrapModule(module.ref);
-    const facts = inspectAndOptimise(name, wrapped, program);
+    const variables = job.debug ? variablesOf(program, sources, compiler.scopes, constantsOf(wrapped)) : undefined;
+    const facts = inspectAndOptimise(job, wrapped, program);
     const { binary, sourceMap } = wrapped.emitBinary("map");
     const map = JSON.parse(sourceMap ?? "") as Compiled["sourceMap"];
     const files = map.sources.map((file) => sources.get(file)?.file ?? file);
@@ -126,6 +128,7 @@ export async function compile(name: ModuleName, job: Job, sources: Sources): Pro
       linesOnDisk: map.sources.map((file) => sources.get(file)?.lineOnDisk),
       facts: {
         ...facts,
+        variables,
         sources: sources.hashes,
         warnings: describeWarnings(reported(as.DiagnosticCategory.Warning)),
       },

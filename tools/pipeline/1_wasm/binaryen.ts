@@ -1,7 +1,7 @@
 // Checks and optimises the module that asc has made, with binaryen.
 import type { Class, Program, PropertyPrototype, Range } from "assemblyscript";
 import binaryen from "binaryen";
-import { MODULES, type ModuleFacts, type ModuleLayout, type ModuleName } from "../modules.js";
+import { type Job, MODULES, type ModuleFacts, type ModuleLayout } from "../modules.js";
 
 /**
  * Folds constants and drops what is unused. Inlining is left to gcc, which records what it
@@ -39,14 +39,16 @@ export class Refusal extends Error {
 }
 
 export function inspectAndOptimise(
-  name: ModuleName,
+  { module: name, driver, debug }: Job,
   module: binaryen.Module,
   program: Program,
 ): Pick<ModuleFacts, "layout"> {
   const layout = name === "user" ? { constants: {}, classes: {} } : describeLayout(module, program);
   if (name === "user") keepOnlyEntryPoints(module);
   binaryen.setDebugInfo(true);
-  module.runPasses(PASSES);
+  // A global that is never written, or never read, would go. But a debugger wants it; and what a
+  // driver uses would change the kernel's C, which is otherwise compiled once for all drivers.
+  module.runPasses(PASSES.filter((pass) => pass !== "simplify-globals" || !(driver ?? debug)));
 
   const functions = functionsOf(module);
   const imports = [...functions, ...globalsOf(module)].filter((item) => item.module);
@@ -107,4 +109,17 @@ function describeLayout(module: binaryen.Module, program: Program): ModuleLayout
     layout.classes[name.slice(LIBRARY.length)] = { size, fields };
   }
   return layout;
+}
+
+/** The value of each global that never changes, by its name. */
+export function constantsOf(module: binaryen.Module): Map<string, string> {
+  const constants = new Map<string, string>();
+  for (const { name, mutable, init } of globalsOf(module)) {
+    if (mutable || !init) continue;
+    const { value } = binaryen.getExpressionInfo(init) as binaryen.ConstInfo;
+    const wide = value as { low: number; high: number };
+    const isWide = typeof value === "object";
+    constants.set(name, String(isWide ? (BigInt(wide.high) << 32n) | BigInt(wide.low >>> 0) : value));
+  }
+  return constants;
 }

@@ -3,12 +3,15 @@ import * as as from "assemblyscript";
 import { indexedLoop, printsValues, withOneString } from "./rewrites.js";
 import { trimShadowStack } from "./shadow_stack.js";
 import type { Sources } from "./sources.js";
+import type { Scopes } from "./variables.js";
 import { Warner } from "./warnings.js";
 
 const CONSOLE = "~lib/nucleo/user/console/Console";
 
 export class Compiler extends Warner {
-  constructor(program: as.Program, sources: Sources) {
+  readonly scopes: Scopes = new Map();
+
+  constructor(program: as.Program, sources: Sources, private readonly notesScopes = false) {
     super(program, sources);
     const { shadowStack } = this;
     const instrument = shadowStack.walkModule.bind(shadowStack);
@@ -19,11 +22,26 @@ export class Compiler extends Warner {
   }
 
   override compileStatement(statement: as.Statement): as.ExpressionRef {
-    return this.at(statement, () =>
+    const locals = this.currentFlow.targetFunction.localsByIndex;
+    const first = locals.length;
+    const compiled = this.at(statement, () =>
       statement instanceof as.ForOfStatement
         ? this.compileForOf(statement)
         : super.compileStatement(statement),
     );
+    if (this.notesScopes && locals.length > first) this.noteScopes(statement, locals.slice(first));
+    return compiled;
+  }
+
+  /** A local can be seen from the innermost statement that makes it, to the end of the next around that. */
+  private noteScopes(statement: as.Statement, locals: as.Local[]): void {
+    const { source, start, end } = statement.range;
+    const [from, to] = [source.lineAt(start), source.lineAt(end)];
+    for (const local of locals) {
+      const scope = this.scopes.get(local) ?? { from };
+      if (statement.kind !== as.NodeKind.Variable) scope.to ??= to;
+      this.scopes.set(local, scope);
+    }
   }
 
   private compileForOf(loop: as.ForOfStatement): as.ExpressionRef {

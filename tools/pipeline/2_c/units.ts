@@ -25,6 +25,7 @@ class Dealer {
   constructor(
     private readonly job: Job,
     private readonly parts: Parts,
+    private readonly fields: Set<string>,
   ) {
     this.bySymbol = new Map(parts.functions.map((each) => [each.symbol, each]));
     for (const each of parts.functions) this.callees.set(each, this.namedIn(each.body));
@@ -63,7 +64,7 @@ class Dealer {
     const shared = new Set(needs.flat());
 
     // Each unit declares the instance only as far as it needs, so later globals cannot change it.
-    const fields = new Set<string>();
+    const { fields } = this;
     const addresses = new Map<string, string>();
     return contents.map((functions, index) => {
       const isLast = index === homes.length - 1;
@@ -136,9 +137,20 @@ function homeOf({ name }: CFunction): string {
   return LIBRARY.test(name) ? "library" : "own";
 }
 
-/** The files to compile, by name. */
-export function unitsOf(job: Job, parts: Parts): Record<string, string> {
-  const dealer = new Dealer(job, parts);
+/** Where each global is in the instance, by asc's name for it, given the order of its fields. */
+export function placesOf({ globals }: Parts, fields: Set<string>): Record<string, number> {
+  let end = 8;
+  const places = [...fields].map((symbol) => {
+    const size = globals.get(symbol)?.endsWith("64") ? 8 : 4;
+    end = Math.ceil(end / size) * size + size;
+    return [demangle(symbol.slice("w2c_".length)), end - size] as const;
+  });
+  return Object.fromEntries(places);
+}
+
+/** The files to compile, by name. The globals are added to `fields`, in the order of the instance. */
+export function unitsOf(job: Job, parts: Parts, fields: Set<string>): Record<string, string> {
+  const dealer = new Dealer(job, parts, fields);
   const { functions } = parts;
   if (job.module === "user") {
     const isCopied = (each: CFunction): boolean =>

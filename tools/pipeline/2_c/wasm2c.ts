@@ -9,7 +9,7 @@ import type { Job, ModuleFacts } from "../modules.js";
 import { markLines } from "./line_marks.js";
 import { takeApart } from "./parts.js";
 import { primitivesIn } from "./primitives.js";
-import { unitsOf } from "./units.js";
+import { placesOf, unitsOf } from "./units.js";
 
 const require = createRequire(inPackage("package.json"));
 const TOOL = require.resolve("wabt/bin/wasm2c");
@@ -58,7 +58,10 @@ export async function lower(compiled: Compiled, job: Job): Promise<ModuleFacts> 
   for (const file of files) fs.rmSync(file);
 
   const parts = takeApart(job.module, header, source, places);
-  for (const [name, text] of Object.entries(unitsOf(job, parts)))
+  const fields = new Set<string>();
+  for (const [name, text] of Object.entries(unitsOf(job, parts, fields)))
     fs.writeFileSync(path.join(job.folder, name), text);
+  const { variables } = compiled.facts;
+  if (variables) variables.places = placesOf(parts, fields);
   return { ...compiled.facts, primitives: primitivesIn(job.module, header) };
 }

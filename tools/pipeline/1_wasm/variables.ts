@@ -1,0 +1,114 @@
+// What a debugger needs to show a variable as TypeScript has it: its type, and where it is.
+import * as as from "assemblyscript";
+import type { ShownType, Variables } from "../modules.js";
+import type { Sources } from "./sources.js";
+
+/** The lines in which a local can be seen. */
+export type Scopes = Map<as.Local, { from: number; to?: number }>;
+
+const KINDS: Record<string, ShownType["kind"]> = {
+  "~lib/string/String": "string",
+  "~lib/array/Array": "array",
+  "~lib/staticarray/StaticArray": "static",
+  "~lib/map/Map": "map",
+  "~lib/set/Set": "map",
+  "~lib/function/Function": "function",
+  "~lib/nucleo/abi/table/Table": "table",
+};
+
+class Types {
+  readonly all: ShownType[] = [];
+  private readonly places = new Map<as.Class | as.Type, number>();
+
+  constructor(private readonly program: as.Program) {}
+
+  placeOf(type: as.Type): number {
+    const key = type.getClass() ?? type;
+    const known = this.places.get(key);
+    if (known !== undefined) return known;
+    const place = this.all.length;
+    this.places.set(key, place);
+    // A class may lead back to itself, so it has its place before it is described.
+    this.all.push({ kind: "unsigned", size: type.byteSize });
+    this.all[place] = key instanceof as.Class ? this.ofClass(key) : this.ofValue(key);
+    return place;
+  }
+
+  private ofValue(type: as.Type): ShownType {
+    const size = type.byteSize;
+    if (type.getSignature()) return { kind: "function", size };
+    if (type.isBooleanValue) return { kind: "bool", size };
+    if (type.isFloatValue) return { kind: "float", size };
+    return { kind: type.isSignedIntegerValue ? "signed" : "unsigned", size };
+  }
+
+  private ofClass(of: as.Class): ShownType {
+    const { program } = this;
+    const isTyped = of.base === program.arrayBufferViewInstance && of.isArrayLike;
+    const kind = isTyped ? "typed" : (KINDS[of.prototype.internalName] ?? "object");
+    const fields: ShownType["fields"] = {};
+    for (const [name, member] of of.members ?? []) {
+      const property = (member as as.PropertyPrototype).instance;
+      if (property?.isField) fields[name] = [property.memoryOffset, this.placeOf(property.type)];
+    }
+    const entry = program.instancesByName.get(of.internalName.replace("<", "Entry<"));
+    const item =
+      kind === "map"
+        ? (entry as as.Class | undefined)?.type
+        : isTyped
+          ? of.getArrayValueType()
+          : kind !== "object" && of.typeArguments?.[0];
+    return {
+      kind,
+      size: 4,
+      name: of.prototype.name,
+      bytes: of.nextMemoryOffset,
+      fields,
+      ...(item && { item: this.placeOf(item) }),
+      ...(!of.hasDecorator(as.DecoratorFlags.Unmanaged) && { id: of.id }),
+    };
+  }
+}
+
+/** `constants` has the value of each global that never changes. */
+export function variablesOf(
+  program: as.Program,
+  sources: Sources,
+  scopes: Scopes,
+  constants: Map<string, string>,
+): Variables {
+  const types = new Types(program);
+  const variables: Variables = { types: types.all, globals: [], functions: {}, places: {} };
+  const sourceOf = ({ declaration }: as.DeclaredElement): ReturnType<Sources["get"]> =>
+    sources.get(declaration.range.source.normalizedPath);
+  for (const element of program.managedClasses.values()) types.placeOf(element.type);
+
+  for (const element of program.elementsByName.values()) {
+    if (!(element instanceof as.Global) || !element.is(as.CommonFlags.Compiled)) continue;
+    const { name, internalName: symbol, parent } = element;
+    const { file = "", owner } = sourceOf(element) ?? {};
+    if (owner !== "user" && owner !== "nucleo") continue;
+    variables.globals.push({
+      name: parent instanceof as.File ? name : `${parent.name}.${name}`,
+      symbol,
+      file,
+      isUsers: owner === "user",
+      type: types.placeOf(element.type),
+      value: constants.get(symbol),
+    });
+  }
+
+  for (const element of program.instancesByName.values()) {
+    if (!(element instanceof as.Function) || !element.is(as.CommonFlags.Compiled)) continue;
+    const taken = new Set<string>();
+    variables.functions[element.internalName] = element.localsByIndex.flatMap((local) => {
+      const { name, index, type } = local;
+      // As asc names a local whose name another of the function's has.
+      const stored = taken.has(name) ? `${name}|${index}` : name;
+      taken.add(name);
+      const isTemporary = /^(\d|__|\W)/.test(name);
+      return isTemporary ? [] : { name, stored, type: types.placeOf(type), ...scopes.get(local) };
+    });
+  }
+  return variables;
+}
