@@ -166,11 +166,19 @@ describe("it shows variables as TypeScript has them", () => {
       ...["print net.s[net.old_head].len", "print DIM_RING", "info locals"],
     );
     expect(lines.slice(0, 4), stderr).toEqual([
-      expect.stringMatching(/^des_ce \{iHEAD = \d+, .* s = \[slot \{addr = \d+, len = 4096\}, .*toread = 0, old_head = 4\}$/),
+      expect.stringMatching(
+        /^des_ce \{iHEAD = \d+, .* s = \[slot \{addr = \d+, len = 4096\}, .*toread = 0, old_head = 4\}$/,
+      ),
       'Message {src = 7, dst = 1, len = 11, payload = "ciao, mondo"}',
       "4096",
       "8",
     ]);
-    expect(lines.slice(4).map((line) => line.split(" ")[0])).toEqual(["length", "room", "buffer", "sender", "message"]);
+    expect(lines.slice(4).map((line) => line.split(" ")[0])).toEqual([
+      "length",
+      "room",
+      "buffer",
+      "sender",
+      "message",
+    ]);
   });
 });

@@ -4,8 +4,11 @@ import path from "node:path";
 import { expect, test } from "vitest";
 import { Exercise, builtInNames } from "../../tools/exercise/exercise.js";
 import { OLDEST_STOCK, PINNED, SUPPORTED_SOURCES } from "../../tools/qemu/versions.js";
+import { kitTable } from "../../tools/scaffold/kit.js";
+import type { Trace } from "../../tools/trace/events.js";
+import { Replay } from "../../tools/trace/replay.js";
 import { nucleo } from "../support/command.js";
-import { scratchFile, start } from "../support/guest.js";
+import { scratch, scratchFile, start } from "../support/guest.js";
 
 const read = (file: string) => fs.readFileSync(file, "utf8");
 const pages = ["README.md", ...fs.readdirSync("docs").map((name) => `docs/${name}`)].filter(
@@ -34,6 +37,7 @@ test.each([
   ["image", "lab-vms"],
   ["exam", "exam"],
   ["grade", "exam"],
+  ["learn", "learn"],
   ["bench", "benchmark"],
   ["setup", "setup"],
   ["clean", "setup"],
@@ -62,4 +66,37 @@ test("the README's program runs", async () => {
   );
   await machine.send({ src: 7, payload: "ciao" });
   expect(await machine.exited).toMatchObject({ status: 0, output: ["from 7: ciao"] });
+});
+
+// After a change to the table, `npx vitest run docs -u` writes the page anew.
+test("the drivers' page has the tasks' table, with all that the kit exports", async () => {
+  const table = kitTable("en", { whole: true });
+  const page = read("docs/driver.md").replace(/^\| here \|[^]*/m, () => `${table}\n`);
+  await expect(page).toMatchFileSnapshot("../../docs/driver.md");
+  const exported = [...read("kernel/io/kit/index.ts").matchAll(/export \{([^}]*)\}/g)];
+  const names = exported.flatMap(([, list]) => list.match(/\w+/g)!);
+  expect(names.filter((name) => !new RegExp(`\\b${name}\\b`).test(table))).toEqual([]);
+});
+
+test("each of the tour's quotations is in the file that it last linked to", () => {
+  const tour = read("docs/tour.md");
+  const quotations = [...tour.matchAll(/^```\w+\n([^]*?)```/gm)];
+  const unindented = (text: string) => text.replace(/^ +/gm, "");
+  expect(quotations.length).toBeGreaterThan(5);
+  for (const { 1: lines, index } of quotations) {
+    const [, file] = [...tour.slice(0, index).matchAll(/\]\(\.\.\/([^)]*)\)/g)].at(-1)!;
+    expect(unindented(read(file)), file).toContain(unindented(lines));
+  }
+});
+
+test("the tour's command gives a trace that tells its story", async () => {
+  const page = path.join(scratch(), "ring.html");
+  const [, command] = /^ {4}npm run -s nucleo -- (.*) ring.html$/m.exec(read("docs/tour.md"))!;
+  expect((await nucleo([...command.split(" "), page])).exitCode).toBe(0);
+  const { events, ...subject } = JSON.parse(
+    /application\/json">([^<]*)/.exec(read(page))![1],
+  ) as Trace;
+  expect(new Replay(events, subject).sentences.join("\n")).toMatch(
+    /writes 7 to TAIL[^]*calls receive[^]*no token in messages[^]*moves HEAD to \d[^]*is masked[^]*reads HEAD[^]*signals messages[^]*writes \d to TAIL[^]*receive returns true/,
+  );
 });

@@ -57,7 +57,12 @@ export async function debug(
   ];
   const gdb = spawn(host.gdb(), script === undefined ? args : [...args, "-batch", "-x", script], {
     stdio: "inherit",
-    env: { ...process.env, NUCLEO_SOCKET: socket, NUCLEO_FACTS: JSON.stringify([layout, programLayout]), NUCLEO_HELPERS: inPackage("tools/debug") },
+    env: {
+      ...process.env,
+      NUCLEO_SOCKET: socket,
+      NUCLEO_FACTS: JSON.stringify([layout, programLayout]),
+      NUCLEO_HELPERS: inPackage("tools/debug"),
+    },
   });
   tether(gdb);
   // Ctrl-C is for gdb, which pauses the machine.

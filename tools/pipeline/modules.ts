@@ -54,7 +54,19 @@ export interface ModuleLayout {
 }
 
 export interface ShownType {
-  kind: "unsigned" | "signed" | "float" | "bool" | "function" | "string" | "array" | "static" | "typed" | "table" | "map" | "object";
+  kind:
+    | "unsigned"
+    | "signed"
+    | "float"
+    | "bool"
+    | "function"
+    | "string"
+    | "array"
+    | "static"
+    | "typed"
+    | "table"
+    | "map"
+    | "object";
   /** The bytes that a variable of this type takes. */
   size: number;
   /** For a class: its name, the bytes that its fields take, and each one's offset and type. */
@@ -70,9 +82,19 @@ export interface ShownType {
 /** A type is named by its place in `types`, and a global or a function by asc's name for it. */
 export interface Variables {
   types: ShownType[];
-  globals: { name: string; symbol: string; file: string; isUsers: boolean; type: number; value?: string }[];
+  globals: {
+    name: string;
+    symbol: string;
+    file: string;
+    isUsers: boolean;
+    type: number;
+    value?: string;
+  }[];
   /** Each local has the name that gdb knows it by, and may have the lines that can see it. */
-  functions: Record<string, { name: string; stored: string; type: number; from?: number; to?: number }[]>;
+  functions: Record<
+    string,
+    { name: string; stored: string; type: number; from?: number; to?: number }[]
+  >;
   /** Where in the module's instance each global that changes is. */
   places: Record<string, number>;
 }

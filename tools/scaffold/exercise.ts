@@ -6,6 +6,7 @@ import type { Exercise } from "../exercise/exercise.js";
 import { PRIMITIVES } from "../exercise/shape.js";
 import { filesUnder, inPackage } from "../support/paths.js";
 import { type Files, editorTypes, json } from "./folder.js";
+import { kitTable } from "./kit.js";
 
 const IMPORTS = { nucleo: "user/index", "nucleo/driver": "io/kit/index" };
 
@@ -16,7 +17,9 @@ function manifestOf({ name, isBuiltIn, shape: { chain, sends } }: Exercise): obj
 
 /** The task, with what every task ends with. */
 function taskText(exercise: Exercise, name: string): string {
-  const kit = fs.readFileSync(inPackage("tools/scaffold/kit", `${name}.txt`), "utf8");
+  const kit = fs
+    .readFileSync(inPackage("tools/scaffold/kit", `${name}.txt`), "utf8")
+    .replace("@TABLE", () => kitTable(name === "TESTO.md" ? "it" : "en"));
   const runs = exercise.has("messages.jsonl")
     ? kit
     : kit.replaceAll(" --messages messages.jsonl", "");

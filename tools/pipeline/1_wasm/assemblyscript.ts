@@ -117,7 +117,9 @@ export async function compile(name: ModuleName, job: Job, sources: Sources): Pro
     const module = compiler.compile();
     if (errors().length > 0) return refuse("compile", errors());
     const wrapped = binaryen.wrapModule(module.ref);
-    const variables = job.debug ? variablesOf(program, sources, compiler.scopes, constantsOf(wrapped)) : undefined;
+    const variables = job.debug
+      ? variablesOf(program, sources, compiler.scopes, constantsOf(wrapped))
+      : undefined;
     const facts = inspectAndOptimise(job, wrapped, program);
     const { binary, sourceMap } = wrapped.emitBinary("map");
     const map = JSON.parse(sourceMap ?? "") as Compiled["sourceMap"];

@@ -119,7 +119,10 @@ export function constantsOf(module: binaryen.Module): Map<string, string> {
     const { value } = binaryen.getExpressionInfo(init) as binaryen.ConstInfo;
     const wide = value as { low: number; high: number };
     const isWide = typeof value === "object";
-    constants.set(name, String(isWide ? (BigInt(wide.high) << 32n) | BigInt(wide.low >>> 0) : value));
+    constants.set(
+      name,
+      String(isWide ? (BigInt(wide.high) << 32n) | BigInt(wide.low >>> 0) : value),
+    );
   }
   return constants;
 }

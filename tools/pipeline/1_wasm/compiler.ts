@@ -11,7 +11,11 @@ const CONSOLE = "~lib/nucleo/user/console/Console";
 export class Compiler extends Warner {
   readonly scopes: Scopes = new Map();
 
-  constructor(program: as.Program, sources: Sources, private readonly notesScopes = false) {
+  constructor(
+    program: as.Program,
+    sources: Sources,
+    private readonly notesScopes = false,
+  ) {
     super(program, sources);
     const { shadowStack } = this;
     const instrument = shadowStack.walkModule.bind(shadowStack);

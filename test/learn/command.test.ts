@@ -1,0 +1,117 @@
+// `nucleo learn`, as a learner runs it.
+import fs from "node:fs";
+import path from "node:path";
+import { expect, test } from "vitest";
+import { solutionOf, startOf, steps } from "../../tools/learn/course.js";
+import { NUCLEO, launch, nucleo, watch } from "../support/command.js";
+import { scratch } from "../support/guest.js";
+
+function learner() {
+  const folder = path.join(scratch(), "il mio driver");
+  const at = (name: string) => path.join(folder, name);
+  return {
+    folder,
+    at,
+    learn: (...args: string[]) => nucleo(["learn", folder, ...args]),
+    read: (name: string) => fs.readFileSync(at(name), "utf8"),
+  };
+}
+
+test("with no terminal it marks once, and moves on only when the step has passed", async () => {
+  const { folder, at, learn, read } = learner();
+  expect(await learn()).toMatchObject({
+    exitCode: 1,
+    stdout: expect.stringMatching(
+      /Step 1 of 11[^]*Do this[^]*TAIL is still 0\n[^]*trace: .*trace.html/,
+    ),
+  });
+  expect([read("ce.ts"), read("trace.html")]).toEqual([
+    startOf(steps[0]),
+    expect.stringContaining("writes-tail"),
+  ]);
+  expect((await launch(path.resolve("node_modules/.bin/tsc"), [], { cwd: folder })).stdout).toBe(
+    "",
+  );
+
+  fs.writeFileSync(at("ce.ts"), "nonsense");
+  expect(await learn("--once")).toMatchObject({
+    exitCode: 1,
+    stdout: expect.stringContaining("driver/ce.ts:1:1: error"),
+  });
+  fs.writeFileSync(at("ce.ts"), (await learn("--solution")).stdout);
+  expect(await learn("--once")).toMatchObject({
+    exitCode: 0,
+    stdout: expect.stringMatching(/log: +TAIL is 1[^]*Why it works[^]*Next: /),
+  });
+  expect((await learn("--list")).stdout).toMatch(
+    /^registers +done .*\ndma +now .*\npolling +later /,
+  );
+  expect(read("ce.ts")).toBe(solutionOf(steps[0]));
+});
+
+test("hints come in turn, in the language that was chosen, and a jump keeps the learner's file", async () => {
+  const { at, learn, read } = learner();
+  expect((await learn("--lang", "it", "--hint")).stdout).toMatch(/^Suggerimento 1 di 2/);
+  for (let count = 0; count < 2; count++)
+    expect((await learn("--hint")).stdout).toMatch(/^Suggerimento 2 di 2[^]*--solution/);
+  for (const text of ["mine", "mine too"]) {
+    await learn("--step", "registers", "--list");
+    fs.writeFileSync(at("ce.ts"), text);
+    expect((await learn("--step", "ring", "--hint")).stdout).toMatch(/^Suggerimento 1 di 2/);
+  }
+  const kept = fs.readdirSync(at("")).filter((name) => name.startsWith("ce.registers"));
+  expect(kept.map(read)).toEqual([startOf(steps[0]), "mine", "mine too"]);
+  expect(read("ce.ts")).toBe(solutionOf(steps[3]));
+});
+
+test.each([
+  [
+    '{ "format": 1, "step": "ring", "done": ["dma"], "hints": 1, "language": "it" }',
+    0,
+    /dma +done[^]*ring +now +Sette/,
+  ],
+  ['\ufeff{"format":1,"step":"ring"}\r\n', 0, /ring +now/],
+  ['{"format": 2}', 2, /needs a newer nucleo/],
+  ['{"format": 1, "step": "nothing"}', 2, /"step" names no step/],
+  ["null", 2, /no "format"/],
+  ["{", 2, /it is not JSON/],
+])("a learn.json of %j", async (text, status, told) => {
+  const { at, learn, read } = learner();
+  await learn("--list");
+  fs.writeFileSync(at("learn.json"), text);
+  const { exitCode, stdout, stderr } = await learn("--list");
+  expect([exitCode, stdout + stderr, read("learn.json")]).toEqual([
+    status,
+    expect.stringMatching(told),
+    text,
+  ]);
+});
+
+test("bad usage, and a folder that has another driver, are refused", async () => {
+  const { folder, at, learn, read } = learner();
+  expect((await learn("--step", "x")).stderr).toContain("they are registers, dma");
+  expect((await learn("--lang", "de")).stderr).toContain("en or it");
+  fs.mkdirSync(folder);
+  fs.writeFileSync(at("ce.ts"), "mine");
+  expect([(await learn()).exitCode, read("ce.ts")]).toEqual([2, "mine"]);
+});
+
+test("in a terminal it marks each save, gives hints, and runs on as far as the driver goes", async () => {
+  const { folder, at } = learner();
+  const terminal =
+    "import pty, sys, os; sys.exit(os.waitstatus_to_exitcode(pty.spawn(sys.argv[1:])))";
+  const child = launch("python3", ["-c", terminal, NUCLEO, "learn", folder], { stdin: "pipe" });
+  const shows = watch(child.stdout);
+  await shows("to have it marked");
+  child.stdin!.write("h\n");
+  await shows("Hint 1 of 2");
+  fs.writeFileSync(at("ce.ts"), solutionOf(steps[0]).replace("headPort + 4", "headPort"));
+  await shows("write to HEAD was ignored");
+  // As editors save that replace the file.
+  fs.writeFileSync(at("draft"), solutionOf(steps[1]));
+  fs.renameSync(at("draft"), at("ce.ts"));
+  await shows("Step 3 of 11");
+  fs.writeFileSync(at("ce.ts"), solutionOf(steps.at(-1)!));
+  await shows("That was the last step");
+  expect((await child).exitCode).toBe(0);
+});

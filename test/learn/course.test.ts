@@ -1,0 +1,129 @@
+// Each step of the course: its text, its size, and what it says to right and wrong drivers.
+import fs from "node:fs";
+import { diffLines } from "diff";
+import { describe, expect, test } from "vitest";
+import { Exercise } from "../../tools/exercise/exercise.js";
+import {
+  LANGUAGES,
+  type Step,
+  exerciseOfCourse,
+  solutionOf,
+  startOf,
+  steps,
+  textOf,
+} from "../../tools/learn/course.js";
+import { judge } from "../../tools/learn/verdict.js";
+import { mark } from "../../tools/marker/marker.js";
+import { OWN_QUEUE, edited } from "../marker/answers.js";
+
+type Mistake = [RegExp, ...[string | RegExp, string][]];
+
+/** What a learner is told, and the edits to the step's answer that lead to it. */
+const MISTAKES: Record<string, Mistake[]> = {
+  registers: [
+    [/TAIL is still 0[^]*write to HEAD was ignored/, ["headPort + 4", "headPort"]],
+    [/a port that is not in the card's BAR0/, ["  headPort = card.ioBase(0);\n", ""]],
+  ],
+  dma: [
+    [/RING is not the physical address/, ["physicalAddress(ring)", "changetype<u32>(ring)"]],
+    [/dropped 1[^]*bus mastering is off/, ["  card.enableBusMastering();\n", ""]],
+  ],
+  polling: [
+    [/returned before the message had come/, ["while (inl(headPort) == 0);", "inl(headPort);"]],
+    [
+      /kept the CPU[^]*`while \(head == 0\)/,
+      ["while (inl(headPort) == 0);", "const head = inl(headPort);\nwhile (head == 0);"],
+    ],
+  ],
+  deliver: [
+    [
+      /starts with the message's header/,
+      ["write(message.payload", "write(changetype<usize>(message)"],
+    ],
+    [
+      /a user pointer cannot be dereferenced/,
+      ["UserBuffer.check(src, 4).writeU32(", "store<u32>(src, "],
+    ],
+  ],
+  ring: [
+    [/writing 8 to TAIL was ignored/, ["outl(tailPort, 7)", "outl(tailPort, 8)"]],
+    [/two calls both got message 1/, ["at(ring[toread]", "at(ring[0]"]],
+  ],
+  wrap: [
+    [/writing 8 to TAIL was ignored|dropped/, ["(toread + 1) % 8", "toread + 1"]],
+    [/dropped/, [/(outl\(tailPort, toread\);)\s*(.*)/, "$2 $1"]],
+  ],
+  interrupt: [
+    [/never answers the interrupt by reading HEAD/, ["inl(headPort));\n  }", "0);\n  }"]],
+    [/loops without waiting for an interrupt/, ["    waitForInterrupt();\n", ""]],
+  ],
+  sleep: [
+    [
+      /stayed blocked, though message 2 is there/,
+      ["while (old_head != head)", "if (old_head != head)"],
+    ],
+    [/returned with no message to give/, ["semInit(0", "semInit(1"]],
+  ],
+  small: [
+    [/stayed blocked, though message 1 is there/, [/(> room\) \{)\s*semSignal\(messages\);/, "$1"]],
+    [/returned false, and the next message has/, ["message.len > room", "message.len >= room"]],
+  ],
+  mutex: [
+    [
+      /"mutex" is held by process \d, whose call of receive returned false/,
+      [/semSignal\(mutex\);\s*return false/, "return false"],
+    ],
+    [/both got message|instead of message/, [/(semWait\(mutex\);)\s*(.*)/, "$2 $1"]],
+  ],
+  pointers: [
+    [/blocked in receive instead of being aborted/, ["check(msg, room)", "check(msg, 1)"]],
+    [/read \*len 2 times/, ["message.len > room", "message.len > length.readU64()"]],
+  ],
+};
+
+const exercise = exerciseOfCourse();
+const last = steps.at(-1)!;
+const AHEAD = [solutionOf(last), OWN_QUEUE, fs.readFileSync("kernel/io/drivers/ce/ce.ts", "utf8")];
+
+async function toldOf(step: Step, source: string) {
+  const { failure } = await judge(exercise, step, source);
+  return failure ? [failure.happened, ...failure.state, ...failure.clues].join("\n") : "passed";
+}
+
+describe.each(steps)("$name", (step) => {
+  test.each(LANGUAGES)("in %s it has all its parts, and fits two screens", (language) => {
+    const { title, problem, task, hints, why } = textOf(step, language);
+    const lines = `${problem}\n${task}`.split("\n");
+    expect([title, problem, task, why].every(Boolean) && hints.length >= 2).toBe(true);
+    expect(lines.length).toBeLessThanOrEqual(40);
+    expect([...lines, ...why.split("\n")].filter((line) => line.length > 80)).toEqual([]);
+  });
+
+  test("it adds at most 12 lines of code", () => {
+    const added = diffLines(startOf(step), solutionOf(step)).filter((part) => part.added);
+    expect(added.flatMap(({ value }) => value.match(/^.+$/gm) ?? []).length).toBeLessThanOrEqual(
+      12,
+    );
+  });
+
+  test("it fails before its answer, and passes with it and with drivers that are ahead", async () => {
+    expect(await toldOf(step, startOf(step))).not.toBe("passed");
+    for (const source of [solutionOf(step), ...AHEAD])
+      expect(await toldOf(step, source)).toBe("passed");
+  });
+
+  test.each(MISTAKES[step.name])("a mistake is told %s", async (told, ...edits) => {
+    expect(await toldOf(step, edited(solutionOf(step), ...edits))).toMatch(told);
+  });
+});
+
+test("the last step still finds what the earlier ones taught", async () => {
+  for (const name of ["dma", "ring", "wrap", "sleep", "small", "mutex"]) {
+    const [, ...edits] = MISTAKES[name][0];
+    expect(await toldOf(last, edited(solutionOf(last), ...edits)), name).not.toBe("passed");
+  }
+});
+
+test("the last answer earns full marks", async () => {
+  expect((await mark(new Exercise(), solutionOf(last))).score).toBe(30);
+});
