@@ -1,17 +1,6 @@
 // What `waitnet` and `receive` must do, for the checks to judge them by.
 import { receive, waitnet } from "nucleo/exercise";
-import {
-  Arguments,
-  Call,
-  IMAGE_SIZE,
-  Inbox,
-  LOW,
-  calls,
-  fail,
-  holds,
-  plural,
-  priority,
-} from "nucleo/marker";
+import { Arguments, Call, IMAGE_SIZE, Inbox, LOW, calls, fail, holds, plural } from "nucleo/marker";
 
 const BOTH = "waitnet and receive";
 

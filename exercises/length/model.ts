@@ -1,7 +1,7 @@
 // What `waitnet` and `receive` must do, for the checks to judge them by.
 import { MAX_PAYLOAD } from "nucleo";
 import { receive, waitnet } from "nucleo/exercise";
-import { Arguments, Call, Inbox, fail, holds, plural, priority } from "nucleo/marker";
+import { Arguments, Call, Inbox, fail, holds, plural } from "nucleo/marker";
 
 function callWaitnet(_call: Arguments): u64 {
   return waitnet();

@@ -11,7 +11,6 @@ import {
   leadOf,
   oneOf,
   plural,
-  priority,
   sizeOf,
 } from "nucleo/marker";
 

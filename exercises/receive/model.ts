@@ -1,6 +1,6 @@
 // What `receive` must do, for the checks to judge it by.
 import { receive } from "nucleo";
-import { Arguments, Call, Inbox, priority } from "nucleo/marker";
+import { Arguments, Call, Inbox } from "nucleo/marker";
 
 function callReceive(call: Arguments): u64 {
   return u64(receive(call.src, call.msg, call.len));

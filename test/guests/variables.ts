@@ -18,7 +18,7 @@ function look(shapes: Shape[], flag: bool): void {
   for (let index = 0; index < 2; index++) total += index;
   for (let index = -7; index < -6; index++) {
     const words = ["più", "b"];
-    console.log(words[0], flag, LIMIT, shapes.length);
+    console.log(words[0], flag, LIMIT, shapes.length, total);
   }
 }
 

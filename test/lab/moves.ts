@@ -118,7 +118,10 @@ export const DISTURBANCES: Move[] = [
   inIpMode(
     lasting(
       "a host that is away",
-      ({ lan }) => (lan.hostIsAway = true) && lan.say("anybody?"),
+      ({ lan }) => {
+        lan.hostIsAway = true;
+        lan.say("anybody?");
+      },
       ({ lan }) => (lan.hostIsAway = false),
     ),
   ),

@@ -94,6 +94,6 @@ export function classPage(
 <p>Among the ${ran.length} answers that build.</p>
 <table>\n<tr><th>check</th><th>failed by</th><th>requirement</th></tr>\n${checks}</table>
 <h2>Students</h2>
-<table>\n<tr><th>student</th><th>score</th><th>note</th></tr>\n${students}</table>${skipped.length > 0 && markup`\n<h2>Skipped</h2>\n<table>\n${skipped.map(({ label, reason }) => markup`<tr><td>${label}</td><td>${reason}</td></tr>\n`)}</table>`}`,
+<table>\n<tr><th>student</th><th>score</th><th>note</th></tr>\n${students}</table>${skipped.length === 0 ? "" : markup`\n<h2>Skipped</h2>\n<table>\n${skipped.map(({ label, reason }) => markup`<tr><td>${label}</td><td>${reason}</td></tr>\n`)}</table>`}`,
   );
 }

@@ -50,6 +50,7 @@ function listen(tutor: Tutor): void {
     try {
       if (/^\s*h/i.test(line)) tutor.hint();
     } catch (error) {
+      if (!(error instanceof UserError)) throw error;
       report(error);
     }
   });

@@ -3,17 +3,9 @@ import { ExitStatus, LogEvent } from "../../abi/host";
 import { IO_MEMORY, SHARED_START, USER_SLOT_SIZE } from "../../abi/layout";
 import { logBacktrace } from "./backtrace";
 import { terminateAborted } from "../process/lifecycle";
-import {
-  announce,
-  endLine,
-  format,
-  kernelStringSize,
-  print,
-  printString,
-  startLine,
-  stringSize,
-} from "../hardware/log";
+import { announce, endLine, format, print, printString, startLine } from "../hardware/log";
 import { VirtualAddress, frameAddress, halt, peek16, systemMemory } from "../hardware/machine";
+import { kernelStringSize, stringSize } from "../hardware/strings";
 import { abortCurrent, raised } from "../hardware/panic";
 import { stop } from "../hardware/power";
 import { growUserStack, isUserStack } from "../memory/process_space";

@@ -2,18 +2,17 @@
 // serial port carries the program's output alone; elsewhere both go to serial port and screen.
 import { outb } from "../../abi/cpu";
 import { EVENT_END, EVENT_START, LOG_PORT, LogEvent } from "../../abi/host";
-import { IO_MEMORY, IO_MEMORY_SIZE, PAGE_SIZE, SYSTEM_MEMORY_SIZE } from "../../abi/layout";
-import { VirtualAddress, peek16, peek32, systemMemory } from "./machine";
+import { IO_MEMORY } from "../../abi/layout";
+import { VirtualAddress, peek16, systemMemory } from "./machine";
 import { harnessed } from "./options";
 import { refreshScreen, writeScreen } from "./screen";
 import { takeLostBytes, writeSerial } from "./serial";
+import { kernelStringSize } from "./strings";
 
 const NEWLINE: u8 = 10;
 const RETURN: u8 = 13;
 const SPACE: u32 = 32;
 const PERCENT: u32 = 37;
-/** A longer string is cut. */
-const MAX_STRING_BYTES: u32 = 2 * 1024;
 
 export function writeConsole(byte: u8): void {
   if (byte == NEWLINE && !harnessed) writeSerial(RETURN);
@@ -39,19 +38,6 @@ function printNumber(value: u64, base: u64): void {
   if (value >= base) printNumber(value / base, base);
   const digit = <u32>(value % base);
   writeLog(digit < 10 ? 0x30 + digit : 0x61 + digit - 10);
-}
-
-/** The bytes of the string at `text`, if it lies from `first` to `size`: it may be a wild pointer. */
-export function stringSize(base: VirtualAddress, text: u64, first: u64, size: u64): u32 {
-  // AssemblyScript keeps a string's size in bytes just before its UTF-16 code units.
-  if (text < first + 4 || text > size) return 0;
-  const bytes = min(peek32(base + text - 4), MAX_STRING_BYTES) & ~1;
-  return text + bytes <= size ? bytes : 0;
-}
-
-/** The same in the memory of `io` or of `system`. */
-export function kernelStringSize(base: VirtualAddress, text: usize): u32 {
-  return stringSize(base, text, PAGE_SIZE, base == IO_MEMORY ? IO_MEMORY_SIZE : SYSTEM_MEMORY_SIZE);
 }
 
 /** Prints a string of the linear memory at `base`. */

@@ -5,8 +5,8 @@ import { DriverField, TraceKind } from "../../abi/host";
 import { Table } from "../../abi/table";
 import { driverField } from "../../abi/io";
 import { IO_MEMORY } from "../../abi/layout";
-import { kernelStringSize } from "./log";
 import { peek16 } from "./machine";
+import { kernelStringSize } from "./strings";
 
 const FIELD_COUNT: u32 = DriverField.Messages + 1;
 const lastSeen = changetype<Table<u32>>(memory.data(FIELD_COUNT * 4, 4));
