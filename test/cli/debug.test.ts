@@ -34,8 +34,9 @@ test("it breaks on a TypeScript function and on a line, steps, and shows variabl
     /Breakpoint 1, double \(.*value=21\) at .*debuggee.ts:4\n4\t.*const twice.*\n5\t.*return twice;\n\$1 = 42\n/,
   );
   expect(stdout).toMatch(/#0 .*double .*debuggee.ts:5\n#1 .*main .*debuggee.ts:15\n/);
+  // The program's own "42" may come anywhere between these.
   expect(stdout).toMatch(
-    /Breakpoint 2, main .*debuggee.ts:16\n.*\n(42\n)?delay .*kernel\/user\/index.ts/,
+    /Breakpoint 2, main .*debuggee.ts:16\n[^]*delay \(ticks=2\) at .*kernel\/user\/index.ts/,
   );
   expect(stdout).toContain("about to halt");
 });
