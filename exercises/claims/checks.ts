@@ -16,6 +16,7 @@ import {
   check,
   drain,
   draw,
+  everyPause,
   expectBlocking,
   expectBuffersBack,
   expectIdleInterrupts,
@@ -262,9 +263,40 @@ check("races", 1, "anyTime", (): void => {
   arriveDuringCall();
 });
 
+let three: Call[] = [];
+
+/** While the last of three claimants is in a call, the ring goes round behind it: too rare for a walk. */
+function preemptClaimant(primitive: string, call: () => void): void {
+  sent(
+    `3 claims; the third claimant is preempted in ${primitive}, the others receive, and the ring fills`,
+  );
+  everyPause(
+    (): void => {
+      arrive(3);
+      three = claim(3);
+    },
+    call,
+    (): void => {
+      model.receiveBy(three[0]).start();
+      model.receiveBy(three[1]).start();
+      model.arrive(6);
+    },
+    (): void => {
+      model.judge();
+      for (let index = 0; index < 3; index++) if (three[index].kept) release(three[index]);
+      drain();
+    },
+  );
+}
+
 check("mutual-exclusion", 2, "mutex", (): void => {
   if (holds("block")) wakeSeveral();
   preemptEverywhere();
+  if (!holds("own") || !holds("giveBack") || !holds("order")) return;
+  preemptClaimant("receive", (): void => {
+    model.receiveBy(three[2]).start();
+  });
+  if (holds("again")) preemptClaimant("waitnet", (): void => model.claimAgain(three[2]));
 });
 
 check("bad-pointers", 2, "pointers", (): void => tryPointers("", "buf", ""));

@@ -74,11 +74,7 @@ export const RIGHT: Record<string, Record<string, string[]>> = {
       "waitnet: semWait(net.messages); after let size: u64 = 0;",
     ],
     [SPARE]: ["receive: outl(net.iTAIL, net.toread); before descriptor.len = BUFFER_SIZE;"],
-    [EITHER]: [
-      "receive: semWait(net.messages); before semWait(net.mutex);",
-      "waitnet: semSignal(net.mutex); before semSignal(net.messages);",
-      "waitnet: semWait(net.messages); before semWait(net.mutex);",
-    ],
+    [EITHER]: ["waitnet: semSignal(net.mutex); before semSignal(net.messages);"],
   },
   claims: {
     [STRAY]: ["init: i < DIM_RING becomes i <= DIM_RING"],
