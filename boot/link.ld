@@ -27,8 +27,9 @@ SECTIONS {
     .data : { *(.data .data.*) } :data
     .bss : {
         *(.bss .bss.* COMMON)
-        /* Above all of its own offsets, so that none of them can pass for a physical address. */
-        . = ABSOLUTE(MAX(ALIGN(ABSOLUTE(.), PAGE_SIZE), IO_MEMORY_SIZE));
+        /* The gap puts `system` whole MiBs past this point. QEMU's TLB holds one page for each
+           address modulo 1 MiB, and every call uses pages of both `system` and the image. */
+        . = ALIGN(PAGE_SIZE) + ALIGN(IO_MEMORY_SIZE, 1M) - IO_MEMORY_SIZE;
         ioFrames = .;
         . += IO_MEMORY_SIZE;
         systemMemory = .; /* last, so that nothing is mapped after it */
@@ -37,3 +38,5 @@ SECTIONS {
 
     /DISCARD/ : { *(.note.* .comment) }
 }
+
+ASSERT(ioFrames >= IO_MEMORY_SIZE, "an offset in io could pass for a physical address")

@@ -132,7 +132,7 @@ test("--flood, --icount and arguments for QEMU reach the machine", async () => {
   const args = ["run", NETWORK, "--flood", "4084", "--icount", "--", "-m", "32"];
   const { exitCode, stdout, stderr } = await nucleo(args, { input: "sequence 1000\n" });
   expect([exitCode, stdout]).toEqual([0, expect.stringContaining("1000 in order")]);
-  expect(stderr).toMatch(/booted with (27|28) MiB/);
+  expect(stderr).toMatch(/booted with (26|27) MiB/);
 });
 
 test("--lossy drops what arrives at a full ring", async () => {
