@@ -20,6 +20,7 @@ const CAUSES: Record<string, string> = {
 /** A client of QEMU's machine protocol, QMP. Replies come in the order of the commands. */
 export class Monitor {
   private readonly pending: ((reply: Reply) => void)[] = [];
+  private last: Promise<unknown> = Promise.resolve();
   private onState: ((state: string) => void) | undefined;
 
   constructor(private readonly socket: Duplex) {
@@ -29,7 +30,7 @@ export class Monitor {
       if ("return" in reply || reply.error) this.pending.shift()?.(reply);
       const cause = CAUSES[`${reply.event} ${reply.data?.action}`];
       if (cause) this.onState?.(cause);
-      else if (CHANGES_OF_STATE.includes(reply.event ?? "")) this.askState();
+      else if (this.onState && CHANGES_OF_STATE.includes(reply.event ?? "")) this.askState();
     });
     socket.on("close", () =>
       this.pending.splice(0).forEach((settle) => settle({ error: { desc: "QEMU has exited" } })),
@@ -37,7 +38,14 @@ export class Monitor {
     this.execute("qmp_capabilities").catch(() => {});
   }
 
-  async execute<T = unknown>(command: string, args: object = {}): Promise<T> {
+  /** One command at a time: QEMU 7.2 may never answer one that overlaps another. */
+  execute<T = unknown>(command: string, args: object = {}): Promise<T> {
+    const reply = this.last.then(() => this.exchange<T>(command, args));
+    this.last = reply.catch(() => {});
+    return reply;
+  }
+
+  private async exchange<T>(command: string, args: object): Promise<T> {
     if (this.socket.destroyed) throw new Error(`${command}: QEMU has exited`);
     this.socket.write(`${JSON.stringify({ execute: command, arguments: args })}\n`);
     const reply = await new Promise<Reply>((resolve) => this.pending.push(resolve));
