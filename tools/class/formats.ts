@@ -1,7 +1,7 @@
 // The kinds of archive that can be opened, each as a list of members.
 import fs from "node:fs";
 import { open as openFile } from "node:fs/promises";
-import { Readable } from "node:stream";
+import { Readable, pipeline } from "node:stream";
 import { promisify } from "node:util";
 import zlib from "node:zlib";
 import { Parser, type ReadEntry } from "tar";
@@ -76,7 +76,7 @@ async function plainBytes(file: string): Promise<Readable> {
   const handle = await openFile(file);
   const { buffer } = await handle.read(Buffer.alloc(2), 0, 2, 0).finally(() => handle.close());
   const stream = fs.createReadStream(file);
-  return isGzip(buffer) ? stream.compose(zlib.createGunzip()) : stream;
+  return isGzip(buffer) ? pipeline(stream, zlib.createGunzip(), () => {}) : stream;
 }
 
 /**
