@@ -17,9 +17,9 @@ const CAUSES: Record<string, string> = {
   "BLOCK_IO_ERROR stop": "io-error",
 };
 
-/** A client of QEMU's machine protocol, QMP. Replies come in the order of the commands. */
+/** A client of QEMU's machine protocol, QMP. */
 export class Monitor {
-  private readonly pending: ((reply: Reply) => void)[] = [];
+  private onReply: ((reply: Reply) => void) | undefined;
   private last: Promise<unknown> = Promise.resolve();
   private onState: ((state: string) => void) | undefined;
 
@@ -27,14 +27,12 @@ export class Monitor {
     eachLine(socket, (line) => {
       // A QEMU that is killed may leave half a line.
       const reply = (line.endsWith("}") ? JSON.parse(line) : {}) as Reply;
-      if ("return" in reply || reply.error) this.pending.shift()?.(reply);
+      if ("return" in reply || reply.error) this.onReply?.(reply);
       const cause = CAUSES[`${reply.event} ${reply.data?.action}`];
       if (cause) this.onState?.(cause);
       else if (this.onState && CHANGES_OF_STATE.includes(reply.event ?? "")) this.askState();
     });
-    socket.on("close", () =>
-      this.pending.splice(0).forEach((settle) => settle({ error: { desc: "QEMU has exited" } })),
-    );
+    socket.on("close", () => this.onReply?.({ error: { desc: "QEMU has exited" } }));
     this.execute("qmp_capabilities").catch(() => {});
   }
 
@@ -48,7 +46,7 @@ export class Monitor {
   private async exchange<T>(command: string, args: object): Promise<T> {
     if (this.socket.destroyed) throw new Error(`${command}: QEMU has exited`);
     this.socket.write(`${JSON.stringify({ execute: command, arguments: args })}\n`);
-    const reply = await new Promise<Reply>((resolve) => this.pending.push(resolve));
+    const reply = await new Promise<Reply>((resolve) => (this.onReply = resolve));
     if (reply.error) throw new Error(`${command}: ${reply.error.desc}`);
     return reply.return as T;
   }
