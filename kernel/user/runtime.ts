@@ -1,10 +1,14 @@
 // Compiled into every program: how a process starts, and what the standard library calls.
 import { cycles, fail } from "./primitives";
 
+/** True once this process has seeded `Math.random` for itself. */
+export let isRandomSeeded = false;
+
 /** The first function of an activated process. */
 export function __runBody(body: usize, arg: u32): void {
   // The copy of the parent's shadow stack describes calls that never return here.
   __stack_pointer = __heap_base;
+  isRandomSeeded = false;
   changetype<(arg: u32) => void>(body)(arg);
 }
 
@@ -21,5 +25,6 @@ export function abortProcess(
 
 /** Seeds `Math.random`. */
 export function randomSeed(): f64 {
-  return <f64>cycles();
+  isRandomSeeded = true;
+  return reinterpret<f64>(cycles());
 }

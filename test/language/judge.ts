@@ -54,7 +54,7 @@ export interface Trial extends BootOptions {
 
 const textOf = ({ top, body }: Case) => (top ? `${top}\n${body}` : body);
 
-const programOf = ({ prelude, cases, rounds = 1 }: Trial) => `${prelude}
+export const programOf = ({ prelude, cases, rounds = 1 }: Trial) => `${prelude}
 ${cases.map(({ top = "", body }, index) => `${top}\nfunction case${index}(): void {\n${body}\n}`).join("\n")}
 const CASES: (() => void)[] = [${cases.map((_, index) => `case${index}`)}];
 function play(step: i32): void {

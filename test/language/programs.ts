@@ -1,6 +1,7 @@
-// Programs made from a seed. Everything in one that could be done twice, never or out of turn
-// leaves a mark in what it prints. Each sum is cast, so that Node wraps it too.
+// Generates programs from a seed. Anything that could be evaluated twice, never or out of order calls
+// `mark`, so the mistake shows in the output. Each sum is cast to i32, so that Node wraps it too.
 import type { Case } from "./judge.js";
+import { range } from "../support/guest.js";
 import type { Random } from "../support/random.js";
 
 export const PRELUDE = `
@@ -24,6 +25,10 @@ function negated(a: i32): i32 { return mark(i32(0 - a)); }
 function swap(a: i32): i32 { callee = turn++ % 2 ? mark : negated; cell = cells[turn % 3]; return a; }
 function some(a: i32): Cell { mark(a); return cells[a & 1]; }
 function theList(): i32[] { return grid[mark(turn++ % 2)]; }
+const table: ((a: i32) => i32)[] = [mark, negated];
+function chosen(a: i32): (a: i32) => i32 { x = mark(a); return table[a & 1]; }
+class Shape { toString(): string { return "shape"; } }
+class Square extends Shape { toString(): string { return "square"; } }
 function same<T>(a: T): T { return a; }
 function octetOf(a: u8, b: u8): u8 { if (a > 100) return u8(a + b); return 7; }
 function more(): bool { return fuel-- > 0; }
@@ -136,11 +141,21 @@ class Writer {
       () =>
         `${random.pick(["callee", "cell.call", "same", "swap"])}(${random.pick(["swap", ""])}(${int()}))`,
       () => `${this.object(scope, depth)}.add(${[int(), ...random.some(1, int)]})`,
+      () => this.indirectCall(scope, depth),
       () => `[${int()}, ${int()}][${int()} & 1]`,
       () => `\`\${${int()}}-\${${int()}}\`.length`,
       () => `i32(${this.octet(scope, depth)})`,
       ...scope.extras.map((extra) => () => extra(depth - 1)),
     );
+  }
+
+  /** Finding the function often changes the variable that is then passed to it. */
+  private indirectCall(scope: Scope, depth: number): string {
+    const { random } = this;
+    const variable = this.use(scope, scope.writable);
+    const index = random.pick([`${variable}++`, `(${variable} += 3)`, this.int(scope, depth - 1)]);
+    const callee = random.pick([`table[${index} & 1]`, `chosen(${index})`, `some(${index}).call`]);
+    return `${callee}(${random.pick([variable, variable, "x", this.int(scope, depth - 1)])})`;
   }
 
   private test(scope: Scope, depth: number): string {
@@ -214,6 +229,10 @@ class Writer {
       () =>
         `${this.change(scope, 2)};`.replace(/^[([]/, "void $&").replace(/^void (.*);/, "mark($1);"),
       () => this.declaration(scope),
+      () => `${random.pick(["++", "--"])}${this.use(scope, scope.writable)};`,
+      () => `${this.use(scope, scope.writable)} = ${this.use(scope, scope.readable)};`,
+      () => `!${this.use(scope, scope.readable)} || mark(-4);`,
+      () => `more() ? mark(1) : mark(2), mark(${this.int(scope, 0)});`,
       () => `if (${this.test(scope, 0)}) ${this.jump(scope)}`,
       () => `${this.use(scope, scope.octets)} = ${this.octet(scope, 1)};`,
       () => `console.log(${this.int(scope, 1)}, ${this.octet(scope, 1)}, ${this.int(scope, 1)});`,
@@ -285,7 +304,38 @@ class Writer {
     };
   }
 
-  /** A chain of classes, of which each may have a constructor and override what it likes. */
+  /** As `control`, but with only the semicolons that JavaScript needs. */
+  semicolons(): Case {
+    const { top = "", body } = this.control();
+    const strip = (code: string) => code.replace(/;\n(?![([`])/g, "\n");
+    return { top: strip(top), body: strip(body) };
+  }
+
+  /** A chain of classes with static members that use `this` and `super`. Each overrides some of them. */
+  statics(): Case {
+    const { random } = this;
+    const names = [0, 1, 2].map((level) => `Static${this.id}_${level}`);
+    const declarations = names.map((name, level) => {
+      const orInherited = (own: string, inherited: string) =>
+        level > 0 && random.below(2) ? `i32(${own} + super.${inherited})` : own;
+      const members = [
+        `static base: i32 = ${10 * (level + 1)};`,
+        `static derived: i32 = this.base + ${level};`,
+        `static label(): i32 { return ${orInherited(`${level + 1}`, "label()")}; }`,
+        `static describe(a: i32 = this.base): i32 { return ${orInherited("i32(a + this.label() + this.total)", "describe(1)")}; }`,
+        `static get total(): i32 { return ${orInherited("i32(this.base + this.derived)", "total")}; }
+         static set total(a: i32) { this.count += mark(a); ${level > 0 && random.below(2) ? "super.total = this.base;" : ""} }`,
+        `static twice<T>(a: T): T { mark(this.label()); return a; }`,
+      ].filter(() => level === 0 || random.below(2));
+      const heritage = level > 0 ? ` extends ${names[level - 1]}` : "";
+      return `class ${name}${heritage} {\nstatic count: i32 = 0;\n${members.join("\n")}\n}`;
+    });
+    const members = ["derived", "label()", "describe()", "total", "total++", "twice(2)", "count"];
+    const uses = range(8).map(() => `mark(${random.pick(names)}.${random.pick(members)});`);
+    return { top: declarations.join("\n"), body: uses.join("\n") };
+  }
+
+  /** A chain of classes. Each may have a constructor, and overrides some methods and accessors. */
   classes(): Case {
     const { random } = this;
     const names = [0, 1, 2].map((level) => `Class${this.id}_${level}`);
@@ -310,9 +360,10 @@ class Writer {
       }
       if (hasConstructor) {
         const before = level > 0 ? `mark(-3); super(${this.int(this.scope(), 1)}, y);` : "";
+        members.push(`readonly fixed${level}: i32 = ${level};`);
         const local = random.pick(["", `const x = ${level + 40}; mark(x);`]);
         members.push(
-          `constructor(public given${level}: i32, y: i32) { ${before} { ${local} } this.own${level} += y; this.shared++; }`,
+          `constructor(public given${level}: i32, y: i32) { ${before} { ${local} } this.own${level} += y; this.shared++; this.fixed${level} += y; }`,
         );
       }
       const overrides = () => level === 0 || random.below(2) === 0;
@@ -324,7 +375,12 @@ class Writer {
       if (overrides())
         members.push(
           `get size(): i32 { return i32(${level} + ${int()}${inherited("size")}); }`,
-          `set size(a: i32) { this.own${level} = mark(a); }`,
+          `set size(a: i32) { this.own${level} = mark(a); ${level > 0 ? random.pick(["", "super.size = a + 1;", "super.size += a;", "super.size++;"]) : ""} }`,
+        );
+      if (level === 0) members.push("get shape(): Shape { return new Square(); }");
+      if (overrides())
+        members.push(
+          `copy(): i32 { ${level > 0 ? "this.size = super.size; console.log(`${super.shape}`);" : ""} return this.own${level}; }`,
         );
       if (overrides())
         members.push(
@@ -341,13 +397,15 @@ class Writer {
       "it.method(2, 3)",
       "it.size",
       "(it.size += 2)",
+      "it.copy()",
+      "it.fixed0",
       "it.own0",
       "it.shared++",
       `${names[level]}.make()`,
       ...names.map((name) => `i32(it instanceof ${name})`),
     ];
     return {
-      top: `interface ${contract} { own0: i32; shared: i32; size: i32; method(a: i32, b: i32 = mark(x)): i32; }\n${declarations.join("\n")}`,
+      top: `interface ${contract} { copy(): i32; readonly fixed0: i32; own0: i32; shared: i32; size: i32; method(a: i32, b: i32 = mark(x)): i32; }\n${declarations.join("\n")}`,
       body: `const it: ${seenAs} = new ${names[level]}(mark(5), mark(6));\n${[...uses, ...uses]
         .filter(() => random.below(2))
         .map((use) => `mark(${use});`)
@@ -356,7 +414,7 @@ class Writer {
   }
 }
 
-export const KINDS = { expressions: 120, control: 120, classes: 30 };
+export const KINDS = { expressions: 120, control: 80, semicolons: 40, classes: 30, statics: 20 };
 
 export const programs = (random: Random, kind: keyof typeof KINDS): Case[] =>
   Array.from({ length: KINDS[kind] }, (_, id) => new Writer(random, id)[kind]());

@@ -1,8 +1,8 @@
 // Runs steps 1 and 2 for each job that it is sent. It is a process of its own so that kernel and
 // program compile side by side, and so that a source that sends the compiler astray can be stopped.
 import { CompileError } from "../support/errors.js";
-import { compile } from "./1_wasm/assemblyscript.js";
-import { explainCrash, format } from "./1_wasm/problems.js";
+import { compile } from "./1_wasm/compile.js";
+import { explainCrash, format } from "./1_wasm/diagnostics/messages.js";
 import { Sources } from "./1_wasm/sources.js";
 import { lower } from "./2_c/wasm2c.js";
 import type { Job, JobResult } from "./modules.js";
@@ -13,7 +13,7 @@ function failure(error: unknown, job: Job, sources: Sources): JobResult {
   if (!(error instanceof CompileError) && !ownFile) throw error;
   const text =
     error instanceof CompileError ? error.message : format(explainCrash(sources), ownFile);
-  return { error: text, sources: Object.keys(sources.hashes) };
+  return { error: text, sources: sources.hashes };
 }
 
 process.on("message", async (job: Job) => {

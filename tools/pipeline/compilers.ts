@@ -82,6 +82,7 @@ export async function compileToC(
   // After an error, binaryen may be in any state.
   if ("error" in result || ++worker.jobs === JOBS_PER_PROCESS) worker.child.disconnect();
   else idle.push(worker);
-  if ("error" in result) throw new CompileError(result.error, result.sources);
+  if ("error" in result)
+    throw new CompileError(result.error, Object.keys(result.sources), result.sources);
   return result.facts;
 }

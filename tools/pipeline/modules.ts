@@ -111,7 +111,7 @@ export interface ModuleFacts {
   warnings: [file: string, remark: string][];
 }
 
-export type JobResult = { error: string; sources: string[] } | { facts: ModuleFacts };
+export type JobResult = { error: string; sources: ModuleFacts["sources"] } | { facts: ModuleFacts };
 
 /** The translation units of a program that seldom change, beside its "own". */
 export const REUSED_UNITS = ["runtime", "library", "visitors"];

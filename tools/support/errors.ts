@@ -7,6 +7,8 @@ export class CompileError extends UserError {
     message: string,
     /** The user's files that the compiler read. */
     readonly sources: string[] = [],
+    /** A hash of each of those files, as the compiler read it. */
+    readonly sourceHashes: Record<string, string> = {},
   ) {
     super(message);
   }

@@ -1,134 +1,52 @@
-// asc's compiler as we run it: with mends/, with our warnings, and with the rewrites.
-import * as as from "assemblyscript";
-import { indexedLoop, printsValues, withOneString } from "./rewrites.js";
-import { trimShadowStack } from "./shadow_stack.js";
-import type { Sources } from "./sources.js";
-import type { Scopes } from "./variables.js";
-import { Warner } from "./warnings.js";
+// The list of our changes to asc's compiler, and the compiler class that has them all.
+import { BaseCompiler, type CompilerChange } from "./base_compiler.js";
+import { recordLocalScopes } from "./debug_info/local_scopes.js";
+import { warnOfDifferences } from "./diagnostics/warnings.js";
+import { acceptAnyConsoleValues } from "./extensions/console_values.js";
+import { acceptForOf } from "./extensions/for_of.js";
+import { fixCalls } from "./fixes/calls.js";
+import { fixClasses } from "./fixes/classes.js";
+import { fixControlFlow } from "./fixes/control_flow.js";
+import { fixEvaluationOrder } from "./fixes/evaluation_order.js";
+import { fixLargeLiterals } from "./fixes/large_literals.js";
+import { fixNarrowArithmetic } from "./fixes/narrow_integers/arithmetic.js";
+import { fixNarrowWrapping } from "./fixes/narrow_integers/wrapping.js";
+import { fixOperands } from "./fixes/operands.js";
+import { fixScopes } from "./fixes/scopes.js";
+import { fixStaticMembers } from "./fixes/static_members.js";
+import { keepBacktracesExact } from "./debug_info/backtraces.js";
+import { trimShadowStack } from "./passes/shadow_stack.js";
 
-const CONSOLE = "~lib/nucleo/user/console/Console";
+/**
+ * Each change sees a node before the changes below it do, and stock asc sees it last. A change may
+ * pass on a rewritten node, so those that read the user's own syntax come first.
+ *
+ * Two more changes apply before compiling: fixes/parser.ts and extensions/void_return.ts.
+ */
+const CHANGES: CompilerChange[] = [
+  // Debug information. These come first so that they cover the code that the others generate.
+  recordLocalScopes, // gdb shows only the variables that are in scope
+  keepBacktracesExact, // no frame or line is lost to asc's inlining
 
-export class Compiler extends Warner {
-  readonly scopes: Scopes = new Map();
+  // TypeScript that stock AssemblyScript rejects.
+  acceptForOf,
+  acceptAnyConsoleValues,
 
-  constructor(
-    program: as.Program,
-    sources: Sources,
-    private readonly notesScopes = false,
-  ) {
-    super(program, sources);
-    const { shadowStack } = this;
-    const instrument = shadowStack.walkModule.bind(shadowStack);
-    shadowStack.walkModule = () => {
-      trimShadowStack(this);
-      instrument();
-    };
-  }
+  warnOfDifferences, // code that compiles, but means something else in JavaScript
 
-  override compileStatement(statement: as.Statement): as.ExpressionRef {
-    const locals = this.currentFlow.targetFunction.localsByIndex;
-    const first = locals.length;
-    const compiled = this.at(statement, () =>
-      statement instanceof as.ForOfStatement
-        ? this.compileForOf(statement)
-        : super.compileStatement(statement),
-    );
-    if (this.notesScopes && locals.length > first) this.noteScopes(statement, locals.slice(first));
-    return compiled;
-  }
+  // Code that stock AssemblyScript compiles to a wrong result.
+  fixStaticMembers, // `this` and `super` in static methods
+  fixClasses, // the order of field initialisers; interfaces; readonly fields
+  fixCalls, // calls through function values; `super` accessors
+  fixScopes, // names that resolve to the wrong variable
+  fixControlFlow, // statements that are dropped after a `break`
+  fixLargeLiterals, // literals of 2^31 and more
+  fixNarrowArithmetic, // 8-bit and 16-bit operands. Must precede fixOperands, which compiles comparisons
+  fixNarrowWrapping, // 8-bit and 16-bit values that keep their upper bits
+  fixOperands, // operands that get the wrong type, or are collected too early
+  fixEvaluationOrder, // expressions that are evaluated twice, or never
 
-  /** A local can be seen from the innermost statement that makes it, to the end of the next around that. */
-  private noteScopes(statement: as.Statement, locals: as.Local[]): void {
-    const { source, start, end } = statement.range;
-    const [from, to] = [source.lineAt(start), source.lineAt(end)];
-    for (const local of locals) {
-      const scope = this.scopes.get(local) ?? { from };
-      if (statement.kind !== as.NodeKind.Variable) scope.to ??= to;
-      this.scopes.set(local, scope);
-    }
-  }
+  trimShadowStack, // speed only: fewer references are copied for the garbage collector
+];
 
-  private compileForOf(loop: as.ForOfStatement): as.ExpressionRef {
-    const type = this.typeOf(loop.iterable);
-    const list = type?.getClass();
-    if (!type || (list?.isArrayLike && list !== this.program.stringInstance))
-      return super.compileStatement(indexedLoop(loop));
-    this.error(
-      as.DiagnosticCode.Not_implemented_0,
-      loop.iterable.range,
-      `for...of over ${type.toString(false)}`,
-      null,
-      null,
-    );
-    return this.module.unreachable();
-  }
-
-  override compileExpression(
-    expression: as.Expression,
-    type: as.Type,
-    constraints?: number,
-  ): as.ExpressionRef {
-    const isCall = expression instanceof as.CallExpression;
-    if (!isCall && !(expression instanceof as.NewExpression))
-      return super.compileExpression(expression, type, constraints);
-    const owner = isCall && printsValues(expression);
-    return this.at(expression, () => {
-      if (!owner || this.elementOf(owner)?.internalName !== CONSOLE)
-        return super.compileExpression(expression, type, constraints);
-      const steps: as.ExpressionRef[] = [];
-      const call = withOneString(expression, this.wordEach(expression.args, steps));
-      return this.after(steps, super.compileExpression(call, type, constraints));
-    });
-  }
-
-  /** Each value has the type and the value that a variable would get from it. */
-  private wordEach(args: as.Expression[], steps: as.ExpressionRef[]): as.Expression[] {
-    const text = this.program.stringInstance.type;
-    const show = this.program.lookup("__show") as as.FunctionPrototype;
-    const values = args.map((node) => {
-      const isNull = node instanceof as.NullExpression;
-      const value = isNull
-        ? this.ensureStaticString("null")
-        : this.compileExpression(node, as.Type.auto);
-      if (this.currentType !== as.Type.void) return { node, value, type: this.currentType };
-      return {
-        node,
-        value: this.convertExpression(value, as.Type.void, text, false, node),
-        type: text,
-      };
-    });
-    // An object is worded only once the later arguments have done what they do to it.
-    const firstObject = values.findIndex(
-      ({ type }) => type.isReference && type.nonNullableType !== text,
-    );
-    const waits =
-      firstObject >= 0 && !args.slice(firstObject + 1).every((node) => this.isInert(node));
-    return values.map(({ node, value, type }) => {
-      if (waits) value = this.compileExpression(this.hold(value, type, node.range, steps), type);
-      // An expression with an error has the type "auto".
-      const instance =
-        type === text || type === as.Type.auto ? null : this.resolver.resolveFunction(show, [type]);
-      const words = instance
-        ? this.at(node, () => this.makeCallDirect(instance, [value], node))
-        : value;
-      return as.Node.createCompiledExpression(words, text, node.range);
-    });
-  }
-
-  /** asc's own inlining loses the caller's line, so outside its library gcc does that instead. */
-  private keepFrame(callee: as.Function, call: as.Node): void {
-    if (this.isUsers(call)) callee.decoratorFlags &= ~as.DecoratorFlags.Inline;
-  }
-
-  override compileCallDirect(
-    ...args: Parameters<as.Compiler["compileCallDirect"]>
-  ): as.ExpressionRef {
-    this.keepFrame(args[0], args[2]);
-    return super.compileCallDirect(...args);
-  }
-
-  override makeCallDirect(...args: Parameters<as.Compiler["makeCallDirect"]>): as.ExpressionRef {
-    this.keepFrame(args[0], args[2]);
-    return super.makeCallDirect(...args);
-  }
-}
+export const Compiler = CHANGES.reduceRight((Base, change) => change(Base), BaseCompiler);

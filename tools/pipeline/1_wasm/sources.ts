@@ -7,7 +7,7 @@ import { CompileError } from "../../support/errors.js";
 import { display, inPackage } from "../../support/paths.js";
 import { SAVE_AS_UTF8, decodeText } from "../../support/text.js";
 import { ALIASES, CE_DRIVER, type Library } from "../library.js";
-import { type Patched, checkPatches, patched } from "./patches.js";
+import { type Patched, checkPatches, patched } from "./library/patches.js";
 
 const LIB = "~lib/";
 const STANDARD = path.join(
@@ -23,6 +23,8 @@ export interface SourceFile extends Patched {
   /** Where it really is. */
   file: string;
   owner: "user" | "nucleo" | "standard";
+  /** True for a file of an npm package that the program imports. Its `owner` is "user". */
+  isPackage?: boolean;
 }
 
 const isFile = (file: string): boolean => {
@@ -114,7 +116,13 @@ export class Sources {
       );
     }
     // asc knows no line end but LF, so with CR alone the first comment would never end.
-    const source = { name, file, text: text.replace(/\r(?!\n)/g, "\n"), owner: "user" as const };
+    const source: SourceFile = {
+      name,
+      file,
+      text: text.replace(/\r(?!\n)/g, "\n"),
+      owner: "user",
+      isPackage: name.startsWith(LIB) && file !== this.own.driver,
+    };
     this.files.set(name, source);
     return source;
   }

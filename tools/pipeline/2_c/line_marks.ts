@@ -2,7 +2,7 @@
 // wherever the line changes. Each comes out as one C assignment, which becomes a #line.
 import { TraceMap, decodedMappings } from "@jridgewell/trace-mapping";
 import { hash } from "../../support/cache.js";
-import type { Compiled } from "../1_wasm/assemblyscript.js";
+import type { Compiled } from "../1_wasm/compile.js";
 
 const CODE_SECTION = 10;
 const I64_CONST = 0x42;

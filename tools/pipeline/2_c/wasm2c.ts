@@ -4,7 +4,7 @@ import { createRequire } from "node:module";
 import path from "node:path";
 import vm from "node:vm";
 import { inPackage } from "../../support/paths.js";
-import type { Compiled } from "../1_wasm/assemblyscript.js";
+import type { Compiled } from "../1_wasm/compile.js";
 import type { Job, ModuleFacts } from "../modules.js";
 import { markLines } from "./line_marks.js";
 import { takeApart } from "./parts.js";

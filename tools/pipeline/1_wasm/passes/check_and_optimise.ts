@@ -1,7 +1,7 @@
 // Checks and optimises the module that asc has made, with binaryen.
 import type { Class, Program, PropertyPrototype, Range } from "assemblyscript";
 import binaryen from "binaryen";
-import { type Job, MODULES, type ModuleFacts, type ModuleLayout } from "../modules.js";
+import { type Job, MODULES, type ModuleFacts, type ModuleLayout } from "../../modules.js";
 
 /**
  * Folds constants and drops what is unused. Inlining is left to gcc, which records what it

@@ -2,12 +2,12 @@
 // patches/ has one reason, which it begins with.
 import fs from "node:fs";
 import { type StructuredPatch, applyPatch, diffLines, parsePatch } from "diff";
-import { filesUnder, inPackage } from "../../support/paths.js";
+import { filesUnder, inPackage } from "../../../support/paths.js";
 
 /** Files that one of ours stands in for, whole. */
 const REPLACED: Record<string, string> = { "util/sort": "nucleo/user/standard/sort" };
 
-const PATCHES = filesUnder(inPackage("tools/pipeline/1_wasm/patches")).flatMap((source) =>
+const PATCHES = filesUnder(inPackage("tools/pipeline/1_wasm/library/patches")).flatMap((source) =>
   parsePatch(fs.readFileSync(source, "utf8")).map((diff) => ({ source, diff })),
 );
 

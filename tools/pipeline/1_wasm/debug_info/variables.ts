@@ -1,10 +1,8 @@
 // What a debugger needs to show a variable as TypeScript has it: its type, and where it is.
 import * as as from "assemblyscript";
-import type { ShownType, Variables } from "../modules.js";
-import type { Sources } from "./sources.js";
-
-/** The lines in which a local can be seen. */
-export type Scopes = Map<as.Local, { from: number; to?: number }>;
+import type { ShownType, Variables } from "../../modules.js";
+import type { LocalScopes } from "../base_compiler.js";
+import type { Sources } from "../sources.js";
 
 const KINDS: Record<string, ShownType["kind"]> = {
   "~lib/string/String": "string",
@@ -74,7 +72,7 @@ class Types {
 export function variablesOf(
   program: as.Program,
   sources: Sources,
-  scopes: Scopes,
+  scopes: LocalScopes,
   constants: Map<string, string>,
 ): Variables {
   const types = new Types(program);

@@ -1,10 +1,10 @@
 // Turns what asc reports into errors that a TypeScript programmer can act on.
 import type { Range } from "assemblyscript";
-import { display } from "../../support/paths.js";
-import { CE_DRIVER, type Library } from "../library.js";
-import type { ModuleFacts } from "../modules.js";
-import { advise } from "./advice.js";
-import type { SourceFile, Sources } from "./sources.js";
+import { display } from "../../../support/paths.js";
+import type { Library } from "../../library.js";
+import type { ModuleFacts } from "../../modules.js";
+import { advise } from "./error_advice.js";
+import type { SourceFile, Sources } from "../sources.js";
 
 const MAX_ERRORS = 20;
 /** Far deeper than people nest code, and shallower than what exhausts the compiler's stack. */
@@ -144,11 +144,7 @@ export function format({ message, source, start }: Problem, ownFile = "kernel"):
 /** Only those in the user's own code: a library from npm is not theirs to mend. */
 export function describeWarnings(reported: Problem[]): ModuleFacts["warnings"] {
   const all = reported.flatMap(({ message, source, start }): ModuleFacts["warnings"] => {
-    if (
-      source?.owner !== "user" ||
-      (source.name.startsWith("~lib/") && !source.name.includes(CE_DRIVER))
-    )
-      return [];
+    if (source?.owner !== "user" || source.isPackage) return [];
     return [
       [source.file, remark("warning", message.replace(/^User-defined: /, ""), source, start)],
     ];
@@ -160,7 +156,7 @@ export async function describeProblems(reported: Problem[], context: Context): P
   const seam = atTheSeam(reported).map((each) => format(each, context.ownFile));
   if (seam.length > 0) return [...new Set(seam)].join("\n");
   // TypeScript's own parser is large, so only a failed build loads it.
-  const { habitsIn } = await import("./habits.js");
+  const { habitsIn } = await import("./typescript_hints.js");
   const habits = context.sources.users.flatMap((source) =>
     habitsIn(source, reported, context.stage),
   );

@@ -5,13 +5,20 @@ import binaryen from "binaryen";
 import { CompileError } from "../../support/errors.js";
 import { CE_DRIVER, partFor, primitiveExports } from "../library.js";
 import { type Job, MODULES, type ModuleFacts, type ModuleName } from "../modules.js";
-import { Refusal, constantsOf, inspectAndOptimise } from "./binaryen.js";
+import { Refusal, constantsOf, inspectAndOptimise } from "./passes/check_and_optimise.js";
+import type { BaseCompiler } from "./base_compiler.js";
+import { FixedParser } from "./fixes/parser.js";
 import { Compiler } from "./compiler.js";
-import type { Patched } from "./patches.js";
-import { type Problem, describeProblems, describeWarnings, placeOf } from "./problems.js";
-import { supplyVoid } from "./rewrites.js";
+import type { Patched } from "./library/patches.js";
+import {
+  type Problem,
+  describeProblems,
+  describeWarnings,
+  placeOf,
+} from "./diagnostics/messages.js";
+import { addVoidReturnTypes } from "./extensions/void_return.js";
 import type { Sources } from "./sources.js";
-import { variablesOf } from "./variables.js";
+import { variablesOf } from "./debug_info/variables.js";
 
 /** asc's numbers for its runtimes. */
 const RUNTIMES = ["stub", "minimal", "incremental"];
@@ -54,6 +61,7 @@ function optionsFor(job: Job): as.Options {
 }
 
 function parse(name: ModuleName, job: Job, program: as.Program, sources: Sources): void {
+  program.parser = new FixedParser(program.diagnostics, program.sources);
   for (const { name, text } of sources.globals()) as.parse(program, text, name, false);
   const primitives = name === "user" ? [] : primitiveExports(partFor(name, job.library));
   const runtime = `import "rt/index-${job.options.runtime}";`;
@@ -73,7 +81,7 @@ function parse(name: ModuleName, job: Job, program: as.Program, sources: Sources
   }
   for (const source of program.sources) {
     if (sources.get(source.normalizedPath)?.owner === "user")
-      supplyVoid(source, program.diagnostics);
+      addVoidReturnTypes(source, program.diagnostics);
   }
 }
 
@@ -89,7 +97,7 @@ function forbiddenImport(program: as.Program): as.Range | undefined {
 export async function compile(name: ModuleName, job: Job, sources: Sources): Promise<Compiled> {
   const program = as.newProgram(optionsFor(job));
   const ownFile = name === "user" ? job.program : name === "io" ? job.driver : undefined;
-  let compiler: Compiler | undefined;
+  let compiler: BaseCompiler | undefined;
   const reported = (kind: as.DiagnosticCategory): Problem[] =>
     program.diagnostics
       .filter(({ category }) => category === kind)
@@ -113,13 +121,14 @@ export async function compile(name: ModuleName, job: Job, sources: Sources): Pro
     if (stranger) throw new Refusal('a driver may import only "nucleo/driver"', stranger);
     if (errors().length > 0) return refuse("parse", errors());
 
-    compiler = new Compiler(program, sources, job.debug);
+    compiler = new Compiler(program, sources);
+    if (job.debug) compiler.localScopes = new Map();
     const module = compiler.compile();
     if (errors().length > 0) return refuse("compile", errors());
     const wrapped = binaryen.wrapModule(module.ref);
-    const variables = job.debug
-      ? variablesOf(program, sources, compiler.scopes, constantsOf(wrapped))
-      : undefined;
+    const variables =
+      compiler.localScopes &&
+      variablesOf(program, sources, compiler.localScopes, constantsOf(wrapped));
     const facts = inspectAndOptimise(job, wrapped, program);
     const { binary, sourceMap } = wrapped.emitBinary("map");
     const map = JSON.parse(sourceMap ?? "") as Compiled["sourceMap"];

@@ -1,6 +1,6 @@
 // Finds, with TypeScript's own parser, the habits from TypeScript that AssemblyScript lacks.
 import ts from "typescript";
-import type { SourceFile } from "./sources.js";
+import type { SourceFile } from "../sources.js";
 
 export interface Habit {
   message: string;

@@ -8,6 +8,8 @@
 //   - it is on an argument that is a local, which keeps the object alive for the whole call.
 import * as as from "assemblyscript";
 import binaryen from "binaryen";
+import type { CompilerChange } from "../base_compiler.js";
+import type { Sources } from "../sources.js";
 import { binaryenC } from "./binaryen_c.js";
 
 const MARK = "~lib/rt/__tostack";
@@ -150,7 +152,7 @@ function trim(
   });
 }
 
-export function trimShadowStack(compiler: as.Compiler): void {
+function removeNeedlessMarks(compiler: as.Compiler): void {
   const { module, program } = compiler;
   const all = stepsOfEach(compiler);
   // Were either renamed, no function would seem to collect, and every mark would go.
@@ -162,3 +164,16 @@ export function trimShadowStack(compiler: as.Compiler): void {
     trim(steps, collecting, managedParameters(program, name), types.length);
   }
 }
+
+export const trimShadowStack: CompilerChange = (Base) =>
+  class extends Base {
+    constructor(program: as.Program, sources: Sources) {
+      super(program, sources);
+      const { shadowStack } = this;
+      const instrument = shadowStack.walkModule.bind(shadowStack);
+      shadowStack.walkModule = () => {
+        removeNeedlessMarks(this);
+        instrument();
+      };
+    }
+  };

@@ -1,8 +1,8 @@
 // asc's messages, turned into sentences that say what to write.
 import fs from "node:fs";
 import { builtinModules } from "node:module";
-import { ALIASES, type Library } from "../library.js";
-import { missingGlobal, missingMember } from "./missing.js";
+import { ALIASES, type Library } from "../../library.js";
+import { missingGlobal, missingMember } from "./missing_names.js";
 
 export interface Complaint {
   message: string;
