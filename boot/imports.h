@@ -82,6 +82,7 @@ IMPORT(u32, bus, ioFrames) { u32 at; __asm__("mov $ioFrames, %0" : "=r"(at)); re
 REGISTER(8, u8)
 REGISTER(16, u16)
 REGISTER(, u32)
+IMPORT(void, bus, memoryBarrier) { ASM("mfence", ); }
 IMPORT(u64, bus, loadUser64, u32 user) { return *(volatile word *)IN_CALLER(user); }
 IMPORT(void, bus, storeUser32, u32 user, u32 value) { *(any_u32 *)IN_CALLER(user) = value; }
 IMPORT(void, bus, storeUser64, u32 user, u64 value) { *(word *)IN_CALLER(user) = value; }

@@ -11,6 +11,9 @@ export declare function writeRegister16(address: usize, value: u16): void;
 export declare function readRegister8(address: usize): u8;
 export declare function writeRegister8(address: usize, value: u8): void;
 
+/** Makes earlier stores visible to devices before any later load. An x86 may otherwise reorder the two. */
+export declare function memoryBarrier(): void;
+
 // The memory of the calling process. Only `UserBuffer` uses these.
 export declare function loadUser64(user: usize): u64;
 export declare function storeUser32(user: usize, value: u32): void;

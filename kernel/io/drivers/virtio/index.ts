@@ -1,55 +1,51 @@
-// The virtio network device (Virtio 1.2, section 5.1), which KVM's managers offer first. We ask
-// for no offloads, so a frame is whole and its header all zeros; and for no control queue, so the
-// device filters nothing.
+// The driver for the virtio network card (Virtio 1.2, section 5.1), which is the usual card under KVM.
+//
+// The card may ask to be reset at any time, and the process that answers its interrupt then rebuilds
+// both queues. Kernel processes do not preempt each other, so only two others can be caught half-way:
+// a sender, which keeps interrupts off while it uses the queue, and the frame process, which may be
+// blocked with a receive buffer in hand.
+import { disableInterrupts, enableInterrupts } from "../../../abi/cpu";
 import { LogEvent } from "../../../abi/host";
+import { ETHERNET_HEADER_SIZE } from "../../../abi/network";
 import { logForIo } from "../../../abi/system";
-import { readRegister16, readRegister8 } from "../../kit/bus";
+import { Table } from "../../../abi/table";
 import { PciFunction } from "../../kit/pci";
-import { Semaphore, log, semInit, semSignal, semWaitWithin } from "../../kit/services";
+import { Semaphore, log, semInit, semSignal, semWaitWithin, sleep } from "../../kit/services";
 import { RX_BUFFERS, RX_BUFFER_SIZE, TX_BUFFERS, rxBuffer, txFrame } from "../buffers";
 import { Driver, News, register } from "../driver";
 import { Frame, Mac } from "../frame";
+import { HEADER_SIZE, linkIsUp, mtu, negotiate, readMac } from "./features";
 import { DEVICE_WRITES, QUEUE_MEMORY, Queue } from "./queue";
 import {
   CONFIGURATION_CHANGED,
-  Common,
   Status,
   addStatus,
   answerDevice,
-  common,
-  deviceConfig,
+  hasStatus,
   locate,
-  negotiate,
-  offered,
+  selectQueue,
 } from "./transport";
 
 const TRANSITIONAL: u16 = 0x1000;
 const NON_TRANSITIONAL: u16 = 0x1041;
-/** Never agreed on, which would oblige us to take frames of any such size (§5.1.4.2); only read. */
-const HAS_MTU: u64 = 1 << 3;
-const HAS_MAC: u64 = 1 << 5;
-const HAS_STATUS: u64 = 1 << 16;
-const VERSION_1: u64 = 1 << 32;
-/** The device's DMA goes the way of any other's, which with no IOMMU turned on changes nothing. */
-const ACCESS_PLATFORM: u64 = 1 << 33;
-const HEADER_SIZE: u32 = 12;
-const MAX_READINGS: u32 = 100;
-
-/** Offsets in the device's own configuration (§5.1.4). */
-enum Config {
-  Mac = 0,
-  Status = 6,
-  Mtu = 10,
-}
-const LINK_UP: u16 = 1;
+const RX_QUEUE: u16 = 0;
+const TX_QUEUE: u16 = 1;
+const NO_BUFFER: u32 = u32.MAX_VALUE;
+/** The pause before each reset, so that a card that keeps failing cannot starve the program. */
+const RESET_PAUSE_MS: u32 = 100;
 
 const rx = changetype<Queue>(memory.data(offsetof<Queue>(), 4));
 const tx = changetype<Queue>(memory.data(offsetof<Queue>(), 4));
-/** One token for each transmit buffer that the device does not have. */
+/** One token for each transmit buffer that the card does not own. */
 let room: Semaphore = 0;
-/** Whether the device has each of them. */
-const lent = memory.data(TX_BUFFERS);
+const cardOwnsTxBuffer = changetype<Table<bool>>(memory.data(TX_BUFFERS));
+/** The transmit buffer that a sender is filling, and the receive buffer that is being consumed. */
 let filling: u32 = 0;
+let consuming: u32 = NO_BUFFER;
+/** False while the card is being reset. */
+let isRunning = false;
+let resets: u32 = 0;
+let oversizeLogged = false;
 
 const driver = register(memory.data(offsetof<Driver>(), 4));
 driver.name = "virtio";
@@ -66,76 +62,109 @@ driver.isSending = isSending;
 driver.describe = describe;
 
 function identify(card: PciFunction): Mac {
-  if (!locate(card) || !negotiate(VERSION_1 | HAS_MAC, ACCESS_PLATFORM | HAS_STATUS)) {
-    log("a virtio card lacks the modern interface (virtio 1.0), or a MAC");
+  if (!locate(card)) {
+    log("a virtio card lacks the modern interface (virtio 1.0)");
     return 0;
   }
-  driver.mtu = offered & HAS_MTU ? readRegister16(deviceConfig + Config.Mtu) : 0;
-  // The generation changes if the MAC does while we read it (§2.5.1).
-  for (let readings: u32 = 0; readings < MAX_READINGS; readings++) {
-    const generation = readRegister8(common + Common.Generation);
-    let mac: Mac = 0;
-    for (let byte: u32 = 0; byte < 6; byte++)
-      mac = (mac << 8) | readRegister8(deviceConfig + Config.Mac + byte);
-    if (generation == readRegister8(common + Common.Generation)) return mac;
-  }
-  log("a virtio card's MAC keeps changing");
+  if (!negotiate()) log("a virtio card does not finish its reset, or refuses our features");
+  else if (!hasQueues(1, 1)) log("a virtio card has a receive or transmit queue of size 0");
+  else return readMac();
+  addStatus(Status.Failed);
   return 0;
 }
 
-/** A device that does not say is taken to be connected (§5.1.4.2). */
-function linkIsUp(): bool {
-  return !(offered & HAS_STATUS) || (readRegister16(deviceConfig + Config.Status) & LINK_UP) != 0;
+function hasQueues(rxSize: u32, txSize: u32): bool {
+  return selectQueue(RX_QUEUE) >= rxSize && selectQueue(TX_QUEUE) >= txSize;
 }
 
 function start(card: PciFunction): void {
   card.enableBusMastering();
-  rx.start(0, RX_BUFFERS, memory.data(QUEUE_MEMORY, 16));
-  tx.start(1, TX_BUFFERS, memory.data(QUEUE_MEMORY, 16));
+  driver.mtu = mtu;
+  startQueues(RX_BUFFERS, TX_BUFFERS);
   room = semInit(tx.size, "room in the transmit ring");
-  for (let index: u32 = 0; index < rx.size; index++)
-    rx.offer(index, rxBuffer(index), RX_BUFFER_SIZE, DEVICE_WRITES);
+}
+
+function startQueues(rxSize: u32, txSize: u32): void {
+  rx.start(RX_QUEUE, rxSize, memory.data(QUEUE_MEMORY, 16));
+  tx.start(TX_QUEUE, txSize, memory.data(QUEUE_MEMORY, 16));
+  for (let index: u32 = 0; index < rx.size; index++) if (index != consuming) offerRxBuffer(index);
   addStatus(Status.DriverOk);
+  isRunning = true;
   rx.notify();
+}
+
+function offerRxBuffer(index: u32): void {
+  rx.offer(index, rxBuffer(index), RX_BUFFER_SIZE, DEVICE_WRITES);
+}
+
+function reclaimTxBuffer(index: u32): void {
+  if (!cardOwnsTxBuffer[index]) return;
+  cardOwnsTxBuffer[index] = false;
+  semSignal(room);
 }
 
 function answerInterrupt(): News {
   const causes = answerDevice();
-  for (let used = tx.take(); used; used = tx.take()) {
-    store<bool>(lent + (used.descriptor % tx.size), false);
-    semSignal(room);
-  }
-  return causes & CONFIGURATION_CHANGED ? News.Link : causes ? News.Frames : News.None;
+  if (!isRunning) return News.None;
+  for (let used = tx.take(); used; used = tx.take()) reclaimTxBuffer(used.descriptor % tx.size);
+  if (!(causes & CONFIGURATION_CHANGED)) return causes ? News.Frames : News.None;
+  if (hasStatus(Status.NeedsReset)) recover();
+  return News.Link;
+}
+
+/** Resets a card that has met an error (§2.1.1), until it works. The frames in its queues are lost. */
+function recover(): void {
+  isRunning = false;
+  do {
+    // Only the 1st, 2nd, 4th, 8th... reset is logged, so that the screen stays readable.
+    if (popcnt(++resets) == 1) log("the virtio card has failed, and is reset (reset %d)", resets);
+    sleep(RESET_PAUSE_MS);
+  } while (!negotiate() || !hasQueues(rx.size, tx.size));
+  startQueues(rx.size, tx.size);
+  for (let index: u32 = 0; index < tx.size; index++) reclaimTxBuffer(index);
 }
 
 function takeArrival(consume: (frame: Frame, size: u32) => void): bool {
-  const used = rx.take();
+  const used = isRunning ? rx.take() : null;
   if (!used) return false;
-  const index = used.descriptor % rx.size;
+  const index = (consuming = used.descriptor % rx.size);
   if (used.len > HEADER_SIZE && used.len <= RX_BUFFER_SIZE)
     consume(changetype<Frame>(rxBuffer(index) + HEADER_SIZE), used.len - HEADER_SIZE);
-  rx.offer(index, rxBuffer(index), RX_BUFFER_SIZE, DEVICE_WRITES);
-  rx.notify();
+  consuming = NO_BUFFER;
+  if (isRunning) {
+    offerRxBuffer(index);
+    rx.notify();
+  }
   return true;
 }
 
 function emptyFrame(ms: u32): Frame | null {
   if (!semWaitWithin(room, ms)) return null;
-  while (load<bool>(lent + filling)) filling = (filling + 1) % tx.size;
+  while (cardOwnsTxBuffer[filling]) filling = (filling + 1) % tx.size;
   return txFrame(filling);
 }
 
 function transmit(size: u32): void {
-  store<bool>(lent + filling, true);
-  tx.offer(filling, changetype<usize>(txFrame(filling)) - HEADER_SIZE, HEADER_SIZE + size, 0);
-  tx.notify();
+  if (mtu != 0 && size > ETHERNET_HEADER_SIZE + mtu) return dropOversizeFrame();
+  disableInterrupts();
+  // During a reset the frame is lost, and `recover` reclaims its buffer.
+  cardOwnsTxBuffer[filling] = true;
+  if (isRunning) {
+    tx.offer(filling, changetype<usize>(txFrame(filling)) - HEADER_SIZE, HEADER_SIZE + size, 0);
+    tx.notify();
+  }
+  enableInterrupts();
 }
 
-/** A sender may have been stopped in the middle of `transmit`, and its frame may go or not. */
+/** A driver that has accepted the card's MTU must not send more (§5.1.4.2). IP mode fragments instead. */
+function dropOversizeFrame(): void {
+  if (!oversizeLogged) log("messages that exceed the virtio card's MTU of %d are lost", mtu);
+  oversizeLogged = true;
+  semSignal(room);
+}
+
 function isSending(): bool {
-  if (room == 0 || <i16>(tx.offered - tx.returned) <= 0) return false;
-  tx.notify();
-  return true;
+  return isRunning && tx.offered != tx.returned;
 }
 
 function describe(queued: u32): void {

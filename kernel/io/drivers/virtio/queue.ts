@@ -1,22 +1,26 @@
 // A split virtqueue (Virtio 1.2, section 2.7). The driver offers descriptors in one ring, and the
 // device returns them in another, in any order. Each ring has a 16-bit count that only grows.
 //
-// The counts are read and written as registers are, so the compiler moves nothing across them; and
-// an x86 keeps stores in order, and loads too.
-import { readRegister16, writeRegister, writeRegister16 } from "../../kit/bus";
+// The counts are read and written like device registers, so the compiler moves nothing across them.
+// An x86 keeps stores in order, and loads too, so only `notify` needs a barrier instruction.
+import { memoryBarrier, readRegister16, writeRegister, writeRegister16 } from "../../kit/bus";
 import { physicalAddress } from "../../kit/dma";
-import { Common, common, doorbellAt } from "./transport";
+import { Common, common, doorbellAt, selectQueue } from "./transport";
 
 const MAX_SIZE: u32 = 128;
 const DESCRIPTOR_SIZE: u32 = 16;
 /** Either ring starts with 16 bits of flags and its count. */
+const FLAGS: u32 = 0;
 const COUNT: u32 = 2;
 const ENTRIES: u32 = 4;
 const AVAILABLE: u32 = MAX_SIZE * DESCRIPTOR_SIZE;
 const USED: u32 = AVAILABLE + 4 * MAX_SIZE;
 export const QUEUE_MEMORY: u32 = USED + ENTRIES + 8 * MAX_SIZE + 4;
 
+/** A descriptor's flag. */
 export const DEVICE_WRITES: u16 = 2;
+/** A flag of the used ring: the device is already looking at the queue, or has buffers enough. */
+const NO_NOTIFY: u16 = 1;
 
 @unmanaged
 class Descriptor {
@@ -35,7 +39,7 @@ export class Used {
 
 @unmanaged
 export class Queue {
-  /** QUEUE_MEMORY zeroed bytes, aligned to 16: the descriptors, then the two rings. */
+  /** QUEUE_MEMORY bytes, aligned to 16: the descriptors, then the two rings. */
   private memory: usize;
   private doorbell: usize;
   private number: u16;
@@ -44,17 +48,18 @@ export class Queue {
   offered: u16;
   taken: u16;
 
-  /** Gives the device its queue of this number, with at most `size` descriptors (§4.1.5.1.3). */
-  start(number: u16, size: u32, memory: usize): void {
-    writeRegister16(common + Common.QueueSelect, number);
-    this.size = min(size, <u32>readRegister16(common + Common.QueueSize));
+  /** Gives the device an empty queue of this number, with at most `size` descriptors (§4.1.5.1.3). */
+  start(number: u16, size: u32, storage: usize): void {
+    this.size = min(size, selectQueue(number));
+    this.offered = this.taken = 0;
+    memory.fill(storage, 0, QUEUE_MEMORY);
     this.number = number;
-    this.memory = memory;
+    this.memory = storage;
     this.doorbell = doorbellAt(readRegister16(common + Common.QueueNotifyOffset));
     writeRegister16(common + Common.QueueSize, <u16>this.size);
-    writeAddress(Common.QueueDescriptors, memory);
-    writeAddress(Common.QueueAvailable, memory + AVAILABLE);
-    writeAddress(Common.QueueUsed, memory + USED);
+    writeAddress(Common.QueueDescriptors, storage);
+    writeAddress(Common.QueueAvailable, storage + AVAILABLE);
+    writeAddress(Common.QueueUsed, storage + USED);
     writeRegister16(common + Common.QueueEnable, 1);
   }
 
@@ -69,7 +74,11 @@ export class Queue {
     this.offered++;
   }
 
+  /** Tells the device about new buffers, unless it has said that it needs no telling (§2.7.10). */
   notify(): void {
+    // If the flag were read before the new count is visible, both sides could wait for ever (§2.7.13.4).
+    memoryBarrier();
+    if (readRegister16(this.memory + USED + FLAGS) & NO_NOTIFY) return;
     writeRegister16(this.doorbell, this.number);
   }
 

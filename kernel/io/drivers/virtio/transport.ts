@@ -1,6 +1,13 @@
 // How a virtio device is reached over PCI: the modern interface of Virtio 1.2, section 4.1. Each
 // field must be accessed with its own width.
-import { readRegister, readRegister8, writeRegister, writeRegister8 } from "../../kit/bus";
+import {
+  readRegister,
+  readRegister16,
+  readRegister8,
+  writeRegister,
+  writeRegister16,
+  writeRegister8,
+} from "../../kit/bus";
 import { PciFunction, findCapability, mapDevice, memoryBase, readConfig } from "../../kit/pci";
 import { delay } from "../../kit/services";
 
@@ -21,12 +28,13 @@ export enum Common {
   QueueUsed = 48,
 }
 
-/** How far the driver has got (§2.1). */
+/** Bits of the device status field (§2.1). The device sets `NeedsReset`, and the driver sets the others. */
 export enum Status {
   Acknowledge = 1,
   Driver = 2,
   DriverOk = 4,
   FeaturesOk = 8,
+  NeedsReset = 64,
   Failed = 128,
 }
 
@@ -52,10 +60,8 @@ const MAX_MAPPED: u32 = 1 << 20;
 const RESET_WAIT_TICKS: u32 = 40;
 
 export let common: usize = 0;
-/** The fields that only this type of device has. */
+/** The fields that are specific to the type of device. 0 if the device has none (§4.1.4.6). */
 export let deviceConfig: usize = 0;
-/** The features that the device has. */
-export let offered: u64 = 0;
 let interruptStatus: usize = 0;
 let notifyBase: usize = 0;
 let notifyMultiplier: u32 = 0;
@@ -86,15 +92,19 @@ export function locate(card: PciFunction): bool {
   notifyBase = mapStructure(card, Structure.Notify);
   interruptStatus = mapStructure(card, Structure.Interrupt);
   deviceConfig = mapStructure(card, Structure.Device);
-  return common != 0 && notifyBase != 0 && interruptStatus != 0 && deviceConfig != 0;
+  return common != 0 && notifyBase != 0 && interruptStatus != 0;
 }
 
 export function addStatus(status: Status): void {
   writeRegister8(common + Common.Status, readRegister8(common + Common.Status) | (<u8>status));
 }
 
-/** Resets the device and agrees on features with it (§3.1.1). False if it cannot be done. */
-export function negotiate(required: u64, optional: u64): bool {
+export function hasStatus(status: Status): bool {
+  return (readRegister8(common + Common.Status) & status) != 0;
+}
+
+/** Resets the device and announces the driver (§3.1.1, steps 1 to 3). False if the reset does not finish. */
+export function resetDevice(): bool {
   writeRegister8(common + Common.Status, 0);
   for (let ticks: u32 = 0; readRegister8(common + Common.Status) != 0; ticks++) {
     if (ticks == RESET_WAIT_TICKS) return false;
@@ -102,24 +112,37 @@ export function negotiate(required: u64, optional: u64): bool {
   }
   addStatus(Status.Acknowledge);
   addStatus(Status.Driver);
+  return true;
+}
 
-  offered = 0;
+export function offeredFeatures(): u64 {
+  let features: u64 = 0;
   for (let half: u32 = 0; half < 2; half++) {
     writeRegister(common + Common.DeviceFeatureSelect, half);
-    offered |= (<u64>readRegister(common + Common.DeviceFeature)) << (32 * half);
-    const agreed = offered & (required | optional);
-    writeRegister(common + Common.DriverFeatureSelect, half);
-    writeRegister(common + Common.DriverFeature, <u32>(agreed >> (32 * half)));
+    features |= (<u64>readRegister(common + Common.DeviceFeature)) << (32 * half);
   }
-  if ((offered & required) == required) addStatus(Status.FeaturesOk);
-  if (readRegister8(common + Common.Status) & Status.FeaturesOk) return true;
-  addStatus(Status.Failed);
-  return false;
+  return features;
+}
+
+/** Accepts some of the offered features (§3.1.1, steps 4 to 6). False if the device refuses that subset. */
+export function acceptFeatures(features: u64): bool {
+  for (let half: u32 = 0; half < 2; half++) {
+    writeRegister(common + Common.DriverFeatureSelect, half);
+    writeRegister(common + Common.DriverFeature, <u32>(features >> (32 * half)));
+  }
+  addStatus(Status.FeaturesOk);
+  return hasStatus(Status.FeaturesOk);
 }
 
 /** Where to write to tell the device about a queue that has this notify offset (§4.1.4.4). */
 export function doorbellAt(offset: u32): usize {
   return notifyBase + offset * notifyMultiplier;
+}
+
+/** Makes the queue registers refer to this queue, and returns its size: 0 if it does not exist (§4.1.4.3). */
+export function selectQueue(number: u16): u32 {
+  writeRegister16(common + Common.QueueSelect, number);
+  return readRegister16(common + Common.QueueSize);
 }
 
 export const CONFIGURATION_CHANGED: u8 = 1 << 1;
