@@ -156,7 +156,8 @@ function renew(time: Time): void {
 
 export function onDhcp(via: Mac, source: u32, payload: usize, size: u32): void {
   if (state == State.Off || state == State.Probing || state == State.Bound) return;
-  const reply = readReply(payload, size, transaction);
+  const extendsLease = state == State.Renewing || state == State.Checking;
+  const reply = readReply(payload, size, transaction, extendsLease ? lease : null);
   if (!reply) return;
   const isNamed = isHostIn(reply.server, u32.MAX_VALUE);
   if (state == State.Requesting && isNamed && reply.server != server) return;

@@ -56,7 +56,7 @@ const FROM_CLIENT: u32 = 0x01010600;
 const FROM_SERVER: u8 = 2;
 const COOKIE: u32 = 0x63825363;
 
-/** What a server said. Times are in seconds, and whatever it left out is 0. */
+/** A server's reply. Times are in seconds, and an option that the server left out is 0. */
 @unmanaged
 export class Reply {
   kind: u32;
@@ -84,8 +84,16 @@ const WANTED = memory.data<u8>([
 ]);
 const WANTED_COUNT: u8 = 5;
 
-/** Null unless it is a sound answer to this transaction of ours. Good until the next call. */
-export function readReply(start: usize, size: u32, transaction: u32): Reply | null {
+/**
+ * Parses a reply to this transaction of ours, or returns null. The result is valid until the next call.
+ * If the reply is for the address of the `current` lease, it keeps each setting that it does not mention.
+ */
+export function readReply(
+  start: usize,
+  size: u32,
+  transaction: u32,
+  current: Reply | null,
+): Reply | null {
   if (
     size < <u32>Field.Options ||
     load<u8>(start + Field.Operation) != FROM_SERVER ||
@@ -99,15 +107,19 @@ export function readReply(start: usize, size: u32, transaction: u32): Reply | nu
   const overload = valueOf(Option.Overload, 1);
   if (overload & 1 && !readOptions(start + Field.File, start + Field.Cookie)) return null;
   if (overload & 2 && !readOptions(start + Field.ServerName, start + Field.File)) return null;
+  const address = get32(start + Field.YourAddress);
+  if (current && current.address == address)
+    memory.copy(changetype<usize>(reply), changetype<usize>(current), offsetof<Reply>());
+  else memory.fill(changetype<usize>(reply), 0, offsetof<Reply>());
   reply.kind = valueOf(Option.Kind, 1);
-  reply.address = get32(start + Field.YourAddress);
+  reply.address = address;
   reply.server = valueOf(Option.Server, 4);
-  reply.mask = valueOf(Option.SubnetMask, 4);
-  reply.router = valueOf(Option.Router, 4);
-  reply.lease = valueOf(Option.LeaseTime, 4);
-  reply.renewal = valueOf(Option.RenewalTime, 4);
-  reply.rebinding = valueOf(Option.RebindingTime, 4);
-  reply.mtu = valueOf(Option.Mtu, 2);
+  reply.mask = valueOf(Option.SubnetMask, 4, reply.mask);
+  reply.router = valueOf(Option.Router, 4, reply.router);
+  reply.lease = valueOf(Option.LeaseTime, 4, reply.lease);
+  reply.renewal = valueOf(Option.RenewalTime, 4, reply.renewal);
+  reply.rebinding = valueOf(Option.RebindingTime, 4, reply.rebinding);
+  reply.mtu = valueOf(Option.Mtu, 2, reply.mtu);
   return reply;
 }
 
@@ -126,10 +138,10 @@ function readOptions(at: usize, end: usize): bool {
   return true;
 }
 
-/** The number in an option's first `size` bytes; 0 if it has fewer. */
-function valueOf(option: Option, size: u32): u32 {
+/** The number in an option's first `size` bytes, or `fallback` if the option is missing or shorter. */
+function valueOf(option: Option, size: u32, fallback: u32 = 0): u32 {
   const has: u32 = sizes[option];
-  return has < size ? 0 : (values[option] << (32 - 8 * has)) >> (32 - 8 * size);
+  return has < size ? fallback : (values[option] << (32 - 8 * has)) >> (32 - 8 * size);
 }
 
 function addOption(at: usize, option: Option, size: u32, value: u32): usize {
