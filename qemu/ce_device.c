@@ -59,15 +59,22 @@ static void ce_realize(PCIDevice *pci, Error **errp)
     s->vm_state = qemu_add_vm_change_state_handler(ce_vm_state_changed, s);
 }
 
+static void ce_expose_register(Object *obj, const char *name, uint32_t *value)
+{
+    object_property_add_uint32_ptr(obj, name, value, OBJ_PROP_FLAG_READ);
+}
+
 /* For debuggers, which must see HEAD without answering the interrupt. */
 static void ce_instance_init(Object *obj)
 {
     CeState *s = CE(obj);
 
-    object_property_add_uint32_ptr(obj, "head", &s->rx.head,
-                                   OBJ_PROP_FLAG_READ);
-    object_property_add_uint32_ptr(obj, "tail", &s->rx.tail,
-                                   OBJ_PROP_FLAG_READ);
+    ce_expose_register(obj, "head", &s->rx.head);
+    ce_expose_register(obj, "tail", &s->rx.tail);
+    ce_expose_register(obj, "ring", &s->rx.base);
+    ce_expose_register(obj, "txhead", &s->tx.head);
+    ce_expose_register(obj, "txtail", &s->tx.tail);
+    ce_expose_register(obj, "txring", &s->tx.base);
 }
 
 static void ce_exit(PCIDevice *pci)

@@ -14,11 +14,13 @@ from gdb.FrameDecorator import FrameDecorator
 sys.dont_write_bytecode = True
 sys.path.insert(0, os.environ["NUCLEO_HELPERS"])
 import variables  # noqa: E402
+from ring import show_rings  # noqa: E402
 
 FACTS = {}
 for facts in json.loads(os.environ["NUCLEO_FACTS"]):
     with open(facts, encoding="utf-8") as file:
         FACTS.update(json.load(file))
+PROGRAM = variables.Program(FACTS)
 
 
 def number(address: int, size: int) -> int:
@@ -118,27 +120,8 @@ def semaphores() -> None:
 
 @command
 def ring() -> None:
-    """Show the ce card's receive ring: the four positions, and who owns each buffer."""
-    try:
-        head, tail = (int(gdb.execute(f"monitor qom-get card {name}", to_string=True)) for name in ("head", "tail"))
-    except ValueError as error:
-        raise gdb.GdbError("This machine has no ce card.") from error
-    if "io/drivers/ce/ce/des_ce" not in io.layout["classes"]:
-        return print(f"HEAD={head} TAIL={tail}; this driver has no des_ce, so its own positions are unknown")
-    net = io.object("drivers/ce/ce/des_ce", io.constant("drivers/ce/ce/net"))
-    positions = {"HEAD": head, "TAIL": tail, "toread": net.toread, "old_head": net.old_head}
-    print(" ".join(f"{name}={value}" for name, value in positions.items()))
-    frames = int(gdb.parse_and_eval("(unsigned long)&ioFrames"))
-    for index in range(8):
-        slot = io.object("drivers/ce/ce/slot", net.s, index)
-        state = "the driver's, spare"
-        if (index - head) % 8 < (tail - head) % 8:
-            state = "the card's, empty"
-        elif (index - net.toread) % 8 < (head - net.toread) % 8:
-            message = io.object("kit/dma/Message", slot.addr - frames)
-            state = f"{message.len} bytes from {message.src}"
-        marks = " ".join(name for name, value in positions.items() if value == index)
-        print(f"  {index}  addr={slot.addr:#010x} len={slot.len:<5} {state:<24}{marks}".rstrip())
+    """Show the ce card's ring: its positions, and who owns each buffer."""
+    show_rings(PROGRAM.driver_numbers(["toread", "old_head"]))
 
 
 class LastStop(gdb.Breakpoint):
@@ -183,7 +166,7 @@ def attach() -> None:
     LastStop("diagnosis/faults.ts:endCulprit", "A process is aborted, or the kernel panics: `bt` shows where.")
     LastStop("hardware/power.ts:stop", "The machine is about to halt. Look around, then `quit`.")
     gdb.frame_filters[TypeScriptFrames.name] = TypeScriptFrames()
-    variables.install(FACTS)
+    variables.install(PROGRAM)
     print("The machine is stopped before boot. Try: break main, break FILE.ts:LINE, continue, next, step, bt.")
     print("Once it runs: print, info locals, processes, semaphores, ring.")
 

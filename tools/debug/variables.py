@@ -57,18 +57,33 @@ class Program:
         file = table.fullname() if table else ""
         found = [(module, each) for module, all in self.modules.items() for each in all["globals"] if each["name"] == name]
         found.sort(key=lambda pair: (pair[1]["file"] != file, not pair[1]["isUsers"], "/ce/ce/" not in pair[1]["symbol"]))
-        for module, each in found:
-            memory, value = self.memory(module), each.get("value")
-            type_ = memory.types[each["type"]]
-            if value is not None and type_["kind"] == "float":
-                return Value(memory, type_, float(value))
-            if value is not None:
-                return memory.decode(each["type"], struct.pack("<Q", int(value) % 2**64))
-            place = self.modules[module]["places"].get(each["symbol"])
-            if place is not None:
-                start = memory.base - self.instance_room if module == "user" else self.instance(module)
-                return memory.decode(each["type"], read(start + place, type_["size"]))
-        return None
+        values = (self.value_of(module, each) for module, each in found)
+        return next((value for value in values if value), None)
+
+    def value_of(self, module: str, variable: dict):
+        """The value of a global, or None if the compiler has removed it."""
+        memory, constant = self.memory(module), variable.get("value")
+        type_ = memory.types[variable["type"]]
+        if constant is not None and type_["kind"] == "float":
+            return Value(memory, type_, float(constant))
+        if constant is not None:
+            return memory.decode(variable["type"], struct.pack("<Q", int(constant) % 2**64))
+        place = self.modules[module]["places"].get(variable["symbol"])
+        if place is None:
+            return None
+        start = memory.base - self.instance_room if module == "user" else self.instance(module)
+        return memory.decode(variable["type"], read(start + place, type_["size"]))
+
+    def driver_numbers(self, names: list) -> dict:
+        """The numbers that the ce driver keeps under these names, as globals or as fields of a global."""
+        found = {}
+        for variable in self.modules["io"]["globals"]:
+            value = "/drivers/ce/ce/" in variable["symbol"] and self.value_of("io", variable)
+            if value:
+                found[variable["name"]] = value
+                fields = value.type.get("fields", {}) if value.number else {}
+                found.update({name: value.stored(name) for name in names if name in fields})
+        return {name: found[name].number for name in names if name in found and found[name].is_number}
 
     def instance(self, module: str) -> int:
         return int(gdb.parse_and_eval(f"(unsigned long)&{module}_instance"))
@@ -123,9 +138,7 @@ def define(name: str, help_: str, action, *completer: int) -> None:
     type("Command", (gdb.Command,), {"__doc__": help_, "invoke": invoke})(name, gdb.COMMAND_DATA, *completer)
 
 
-def install(facts: dict) -> None:
-    program = Program(facts)
-
+def install(program: Program) -> None:
     def show(argument: str) -> None:
         form, text = re.fullmatch(r"(/\w+|)\s*(.*)", argument.strip(), re.S).groups()
         result = text if not text or ASSIGNMENT.search(text) else program.evaluate(text)
