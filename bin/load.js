@@ -25,8 +25,8 @@ export const cacheRoot = path.resolve(
     path.join(process.env.XDG_CACHE_HOME || path.join(os.homedir(), ".cache"), "nucleo"),
 );
 
-/** The compiler's packages, which every edit waits for. In the bundle they load faster. */
-const BUNDLED = ["assemblyscript", "binaryen", "diff"];
+/** The packages that every run or every edit waits for. They load faster from the bundle. */
+const BUNDLED = ["assemblyscript", "binaryen", "diff", "zod"];
 
 /** In a checkout, runs `npm ci` unless node_modules already matches the lock file. */
 export function installNpmPackages() {

@@ -2,7 +2,7 @@
 import fs from "node:fs";
 import { Command, CommanderError } from "commander";
 import { typedIn } from "../bin/load.js";
-import { ExitStatus, MAX_PAYLOAD } from "./abi.js";
+import { ExitStatus } from "./abi.js";
 import * as parse from "./commands/arguments.js";
 import { exit, watchStreams } from "./commands/streams.js";
 import { UserError, report } from "./support/errors.js";
@@ -37,7 +37,7 @@ const exitWith = async (result: Promise<number> | number): Promise<void> =>
 
 function withMachineOptions(command: Command): Command {
   return command
-    .option("--memory <MiB>", "RAM (default: 128)", parse.integer(8, 1 << 20))
+    .option("--memory <MiB>", "RAM (default: 128)", parse.memory)
     .option("--accel <name>", "tcg to emulate, or kvm (default: tcg, or NUCLEO_ACCEL)", parse.accel)
     .option("--icount", "make one guest instruction one tick of cycles()")
     .option("--pcap <file>", "capture the network's frames")
@@ -58,16 +58,12 @@ function withRunOptions(command: Command): Command {
         parse.address,
       )
       .option("--messages <file>", "deliver these messages, in order: JSON Lines or a capture")
-      .option(
-        "--flood <bytes>",
-        "keep the ring full of messages of this size",
-        parse.integer(4, MAX_PAYLOAD),
-      )
+      .option("--flood <bytes>", "keep the ring full of messages of this size", parse.flood)
       .option("--nic <card>", "ce, virtio, e1000, e1000e or none (default: ce)", parse.nic)
       .option(
         "--udp <port>",
         "IP mode, with this UDP port of 127.0.0.1 leading to the machine",
-        parse.integer(1, 65535),
+        parse.udp,
       )
       .option("--lossy", "let the card drop what arrives at a full ring, as in the exam")
       .option("--trace <file.html>", "write a page that steps through the ring's events")
@@ -78,7 +74,7 @@ function withRunOptions(command: Command): Command {
 const TIMEOUT = [
   "--timeout <seconds>",
   "stop with status 124 this long after boot",
-  parse.seconds,
+  parse.timeout,
 ] as const;
 
 withRunOptions(nucleo.command("run").description("build a program and boot it; Ctrl-C quits"))
@@ -107,9 +103,9 @@ withMachineOptions(
     "ce, virtio, e1000 or e1000e, or a list with one for each machine",
     parse.nics,
   )
-  .option("--loss <chance>", "lose frames: 0.2 or 20%", parse.probability)
-  .option("--delay <ms>", "delay frames: 20, or a range such as 10-50", parse.milliseconds)
-  .option("--seed <number>", "the seed of loss and delay (default: 1)", parse.integer(0, 2 ** 32))
+  .option("--loss <chance>", "lose frames: 0.2 or 20%", parse.loss)
+  .option("--delay <ms>", "delay frames: 20, or a range such as 10-50", parse.delay)
+  .option("--seed <number>", "the seed of loss and delay (default: 1)", parse.seed)
   .option(...TIMEOUT)
   .action(async (programs, options) =>
     exitWith((await import("./commands/lab.js")).lab(programs, { ...options, qemuArgs })),

@@ -3,7 +3,8 @@
 import fs from "node:fs";
 import path from "node:path";
 import { execa } from "execa";
-import { type BootOptions, prepare } from "../../tools/harness/boot.js";
+import { prepare } from "../../tools/harness/boot.js";
+import type { BootOptions } from "../../tools/harness/options.js";
 import { Machine, WIRING } from "../../tools/harness/machine.js";
 import { firmwareFolders } from "../../tools/qemu/stock.js";
 import { cached, hash } from "../../tools/support/cache.js";

@@ -2,7 +2,8 @@
 // message that it receives, and answers "= CYCLES". A guest that finds a gap dies instead.
 import fs from "node:fs";
 import { acceleratorArguments } from "../harness/accelerator.js";
-import { type BootOptions, cardArguments } from "../harness/boot.js";
+import { cardArguments } from "../harness/boot.js";
+import type { BootOptions } from "../harness/options.js";
 import { Machine } from "../harness/machine.js";
 import { ceQemu } from "../qemu/build.js";
 import { note } from "../support/progress.js";

@@ -1,16 +1,42 @@
-// Waiting for a file to be saved.
+// Waits for a file to be saved. It compares contents and never reads the time, because a file's
+// timestamps are too coarse to tell whether it was saved just before a build read it, or just after.
 import fs from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
+import { hash } from "../support/cache.js";
+import { MAX_SOURCE_BYTES } from "../support/text.js";
 
 const POLL_MS = 25;
 
-/** By name rather than by inode, since many editors save by replacing the file. */
-export async function changeIn(files: string[], since: number): Promise<void> {
-  const version = (file: string): number | undefined =>
-    fs.statSync(file, { throwIfNoEntry: false })?.ctimeMs;
-  // An edit made while we were compiling counts too.
-  if (files.some((file) => (version(file) ?? 0) > since && (version(file) ?? 0) <= Date.now()))
-    return;
-  const before = files.map(version).join();
-  while (files.map(version).join() === before) await sleep(POLL_MS);
+/** The hash of each file's contents, by its path. */
+export type Snapshot = Record<string, string>;
+
+/** Files are found by path each time, because many editors save by replacing the file. */
+function inspect(file: string): { contents: string; metadata: string } {
+  try {
+    const stats = fs.statSync(file, { bigint: true });
+    const metadata = `${stats.ino} ${stats.size} ${stats.ctimeNs}`;
+    // A pipe must not be read, and a huge messages file would take too long.
+    const isReadable = stats.isFile() && stats.size <= MAX_SOURCE_BYTES;
+    return { contents: isReadable ? hash(fs.readFileSync(file)) : metadata, metadata };
+  } catch {
+    return { contents: "missing", metadata: "missing" };
+  }
+}
+
+/** Call this before the files are read, so that no later save can be missed. */
+export const snapshotOf = (files: string[]): Snapshot =>
+  Object.fromEntries(files.map((file) => [file, inspect(file).contents]));
+
+/** Resolves once a file differs from the snapshot, which may be at once, or is saved again unchanged. */
+export async function changeSince(snapshot: Snapshot): Promise<void> {
+  const watched = Object.entries(snapshot).map(([file, contents]) => ({
+    file,
+    contents,
+    metadata: inspect(file).metadata,
+  }));
+  const hasChanged = ({ file, contents, metadata }: (typeof watched)[number]): boolean => {
+    const now = inspect(file);
+    return now.contents !== contents || now.metadata !== metadata;
+  };
+  while (!watched.some(hasChanged)) await sleep(POLL_MS);
 }

@@ -1,6 +1,6 @@
 // nucleo doctor
 import { defaultAccel } from "../harness/accelerator.js";
-import type { Nic } from "../harness/boot.js";
+import type { Nic } from "../harness/options.js";
 import { troubleBooting } from "../harness/trial.js";
 import { builtQemu, needsToBuild } from "../qemu/build.js";
 import { chosenSource, nameOf } from "../qemu/source.js";

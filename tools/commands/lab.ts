@@ -1,6 +1,7 @@
 // nucleo lab
 import { eachLine } from "../harness/feed.js";
-import { type LabOptions, bootLab } from "../harness/lab.js";
+import { bootLab } from "../harness/lab.js";
+import type { LabOptions } from "../harness/options.js";
 import type { Machine } from "../harness/machine.js";
 import { MAX_BACKLOG_BYTES } from "../net/lan.js";
 import { PcapWriter } from "../net/pcap.js";

@@ -14,7 +14,7 @@ import { Tutor } from "../learn/tutor.js";
 import { warmUp } from "../pipeline/compilers.js";
 import { UserError, report } from "../support/errors.js";
 import { ensure } from "../support/needs.js";
-import { changeIn } from "./changes.js";
+import { changeSince, snapshotOf } from "./changes.js";
 import { exit } from "./streams.js";
 import { exitOnSignals } from "./terminal.js";
 
@@ -65,7 +65,7 @@ async function follow(folder: Folder, tutor: Tutor): Promise<number> {
     const isNew = step !== shown;
     if (isNew) await tutor.present();
     shown = step;
-    const began = Date.now();
+    const before = snapshotOf([folder.driver]);
     try {
       // A file that has not been touched since the step was shown has nothing to be told yet.
       const passed = await tutor.mark(tutor.read(), { isQuiet: isNew });
@@ -78,7 +78,7 @@ async function follow(folder: Folder, tutor: Tutor): Promise<number> {
     }
     await warmUp();
     console.log(`${tutor.words.watching(folder.driver)}\n`);
-    await changeIn([folder.driver], began);
+    await changeSince(before);
   }
 }
 

@@ -1,7 +1,8 @@
 // nucleo run
 import path from "node:path";
 import { setImmediate } from "node:timers/promises";
-import { type BootOptions, buildToBoot, checkOptions, nicOf, prepare } from "../harness/boot.js";
+import { buildToBoot, checkOptions, nicOf, prepare } from "../harness/boot.js";
+import type { BootOptions } from "../harness/options.js";
 import { Machine, type MachineSetup } from "../harness/machine.js";
 import type { MessagesFile } from "../net/messages_file.js";
 import { PcapWriter } from "../net/pcap.js";

@@ -3,7 +3,7 @@ import { CompileError, UserError, report } from "../support/errors.js";
 import { note } from "../support/progress.js";
 import { driverFile, releaseBuild } from "../pipeline/build.js";
 import { warmUp } from "../pipeline/compilers.js";
-import { changeIn } from "./changes.js";
+import { changeSince, snapshotOf } from "./changes.js";
 import { type RunOptions, plan, start } from "./run.js";
 import { outputLost } from "./streams.js";
 import { connectInput, exitOnSignals, failureOf } from "./terminal.js";
@@ -15,7 +15,7 @@ export async function watch(program: string, options: RunOptions): Promise<numbe
     (file) => file !== undefined,
   );
   for (let first = true; ; first = false) {
-    const began = Date.now();
+    const before = snapshotOf(given);
     try {
       const planned = await plan(program, options);
       const { machine, done } = start(planned);
@@ -28,7 +28,7 @@ export async function watch(program: string, options: RunOptions): Promise<numbe
           note(`ended with status ${status}; waiting for a change, Ctrl-C quits`),
         () => {},
       );
-      const change = changeIn([...given, ...planned.setup.build.sources], began);
+      const change = changeSince({ ...before, ...planned.setup.build.sourceHashes });
       const lost = await Promise.race([change, outputLost, failureOf(machine)]);
       await Promise.all([machine.stop(), done]);
       if (lost) return lost;
@@ -39,7 +39,7 @@ export async function watch(program: string, options: RunOptions): Promise<numbe
       report(error);
       await warmUp();
       note("waiting for a change, Ctrl-C quits");
-      await changeIn([...given, ...(error instanceof CompileError ? error.sources : [])], began);
+      await changeSince({ ...before, ...(error instanceof CompileError && error.sourceHashes) });
     }
     note("changed; running again");
   }

@@ -1,16 +1,13 @@
-import { Lan, type Weather } from "../net/lan.js";
+// Boots several machines on one private LAN.
+import type { Build } from "../pipeline/build.js";
+import { Lan } from "../net/lan.js";
 import { UserError } from "../support/errors.js";
-import { type BootOptions, type Nic, prepare } from "./boot.js";
+import { checkOptionValues } from "../support/validation.js";
+import { prepare } from "./boot.js";
 import { Machine } from "./machine.js";
+import { LAB_OPTIONS, type LabOptions } from "./options.js";
 
 export const MAX_MACHINES = 64;
-
-export interface LabOptions extends Omit<BootOptions, "address" | "nic">, Weather {
-  /** One kind of card for all, or one for each machine. */
-  nic?: Nic | Nic[];
-  /** Called for each frame that a machine loses by leaving too much unread. */
-  onOverflow?: (address: number) => void;
-}
 
 export interface Lab {
   /** In the order of the programs; their addresses are 1, 2, ... */
@@ -23,7 +20,12 @@ export interface Lab {
 }
 
 /** Boots one machine for each program, all on one private LAN. */
-export async function bootLab(programs: string[], options: LabOptions = {}): Promise<Lab> {
+export async function bootLab(
+  programs: (string | Build)[],
+  options: LabOptions = {},
+): Promise<Lab> {
+  checkOptionValues(LAB_OPTIONS, options);
+  if (!Array.isArray(programs)) throw new UserError("a lab needs an array of programs");
   if (programs.length > MAX_MACHINES)
     throw new UserError(`a lab has at most ${MAX_MACHINES} machines`);
   const nics = [options.nic ?? "ce"].flat();

@@ -2,7 +2,8 @@
 import { UserError } from "../support/errors.js";
 import { inPackage } from "../support/paths.js";
 import type { Accel } from "./accelerator.js";
-import { type Nic, boot } from "./boot.js";
+import { boot } from "./boot.js";
+import type { Nic } from "./options.js";
 
 const PROGRAM = inPackage("tools/harness/guest/trial.ts");
 const PAYLOAD = "are you there?";

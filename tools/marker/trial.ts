@@ -1,6 +1,7 @@
 // One run of one check, or of some walks, in a fresh machine, and what came of it.
 import { LogEvent } from "../abi.js";
-import { type BootOptions, prepare } from "../harness/boot.js";
+import { prepare } from "../harness/boot.js";
+import type { BootOptions } from "../harness/options.js";
 import type { KernelEvent } from "../harness/log.js";
 import { Machine } from "../harness/machine.js";
 import type { Check, Exercise } from "../exercise/exercise.js";

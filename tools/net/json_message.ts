@@ -1,5 +1,5 @@
 // One message of a messages file, as a JSON object.
-import { z } from "zod";
+import * as z from "zod";
 import { MAX_PAYLOAD } from "../abi.js";
 import { type Message, parseAddress } from "./frames.js";
 

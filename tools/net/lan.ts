@@ -6,11 +6,11 @@ import { decodeFrame, isFor } from "./frames.js";
 /** What the switch keeps for a machine that is not reading. Beyond it, that machine loses frames. */
 export const MAX_BACKLOG_BYTES = 128 * 1024 * 1024;
 
-export interface Weather {
+export interface LanConditions {
   /** The chance, from 0 to 1, that a frame is lost on its way to a machine. */
   loss?: number;
-  /** The least and the most milliseconds that a frame takes. A range lets frames overtake. */
-  delay?: [number, number];
+  /** The milliseconds that a frame takes, or the least and the most. With a range, frames can overtake each other. */
+  delay?: number | [number, number];
   /** With the same seed, the nth frame from one machine to another meets the same fate. */
   seed?: number;
 }
@@ -24,7 +24,7 @@ export class Lan {
   private readonly framesOnLink = new Map<string, number>();
 
   constructor(
-    private readonly weather: Weather = {},
+    private readonly conditions: LanConditions = {},
     private readonly onOverflow: (address: number) => void = () => {},
   ) {}
 
@@ -47,7 +47,8 @@ export class Lan {
   }
 
   private fate(link: string): number | "lost" {
-    const { loss = 0, delay: [least, most] = [0, 0], seed = 1 } = this.weather;
+    const { loss = 0, delay = 0, seed = 1 } = this.conditions;
+    const [least, most] = typeof delay === "number" ? [delay, delay] : delay;
     if (loss === 0 && least === most) return least;
     const count = this.framesOnLink.get(link) ?? 0;
     this.framesOnLink.set(link, count + 1);

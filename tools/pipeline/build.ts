@@ -12,6 +12,7 @@ import { NEEDS, type Need, ensure } from "../support/needs.js";
 import { display, inCache, inPackage, which } from "../support/paths.js";
 import { note } from "../support/progress.js";
 import { readSource } from "../support/text.js";
+import { checkOptionValues, checkValue } from "../support/validation.js";
 import { checkCalls, kernelList } from "./2_c/primitives.js";
 import {
   type NativeOptions,
@@ -21,29 +22,11 @@ import {
   link,
 } from "./3_native/gcc.js";
 import { ASCONFIG, compilerOptions } from "./asconfig.js";
+import { BUILD_OPTIONS, type BuildOptions, PATH } from "./build_options.js";
 import { compileToC } from "./compilers.js";
 import { glueFor } from "./exercise_glue.js";
 import { type Library, libraryFor, partFor } from "./library.js";
 import type { ModuleFacts, ModuleName } from "./modules.js";
-
-export interface BuildOptions {
-  /** A file, or an exercise folder, whose driver replaces kernel/io/drivers/ce/ce.ts. */
-  driver?: string;
-  /** The driver's card and primitives, if not those that its folder names. */
-  shape?: Shape;
-  /** Files to put over the kernel's, by the name that imports them. */
-  overlay?: Library;
-  /** No optimisation, so that a debugger can step; and the heap is checked. */
-  debug?: boolean;
-  /** A kernel that reports its events for a trace. */
-  trace?: boolean;
-  /** A kernel that lets the program time arrivals, for marking. */
-  examiner?: boolean;
-  /** Constants for the program, as asc's `--use` gives them: the collector's settings, for one. */
-  constants?: Record<string, number>;
-  /** Fail on any warning in our own C. */
-  strict?: boolean;
-}
 
 export interface Build {
   /** The Multiboot file to boot. */
@@ -56,6 +39,8 @@ export interface Build {
   programLayout: string;
   /** The program's own files. */
   sources: string[];
+  /** A hash of each of those files and of the driver, as the compiler read it. */
+  sourceHashes: Record<string, string>;
   /** What the compiler warns of in those and in the driver, each with its file and line. */
   warnings: string[];
   /** Whether the program ever calls `readLine`. */
@@ -126,14 +111,15 @@ async function buildKernel(
   const driver = given && path.resolve(given);
   const keyOf = (module: string): string =>
     hash(native.key, JSON.stringify(flags), hashOf(partFor(module, library)));
-  const key = hash(
-    keyOf("system"),
-    keyOf("io"),
-    JSON.stringify(marking ?? ""),
-    driver ?? "",
-    given ? readSource(given) : "",
+  const base = hash(keyOf("system"), keyOf("io"), JSON.stringify(marking ?? ""));
+  const kernelKey = (sources: Record<string, string>): string =>
+    hash(base, JSON.stringify(sources));
+  const found = lookUp(
+    "kernels",
+    kernelKey(given && driver ? { [driver]: hash(readSource(given)) } : {}),
   );
-  return cached("kernels", key, async (folder) => {
+  if (found) return found;
+  return store("kernels", async (folder) => {
     const trouble = compilerTrouble();
     if (trouble) throw new UserError(trouble);
     if (!driver) note("compiling the kernel");
@@ -154,6 +140,8 @@ async function buildKernel(
     const list = kernelList({ system: system?.primitives ?? {}, io: io.primitives });
     fs.writeFileSync(path.join(folder, "primitives.h"), list);
     await compileKernel(folder, native);
+    // The driver may have been saved since the lookup, so the key is that of what the compiler read.
+    return kernelKey(io.sources);
   }).catch(blaming(driver));
 }
 
@@ -195,6 +183,7 @@ async function buildProgram(
 
 /** A bad program file is refused before anything is installed. */
 export async function readyToBuild(program: string, needs: Need[] = NEEDS.compiler): Promise<void> {
+  checkValue("the program", PATH, program);
   readSource(program);
   if (!program.endsWith(".ts"))
     throw new UserError(`${program} is not a program: its name must end in .ts`);
@@ -203,6 +192,7 @@ export async function readyToBuild(program: string, needs: Need[] = NEEDS.compil
 
 /** Compiles a program and links it with the kernel. */
 export async function build(program: string, options: BuildOptions = {}): Promise<Build> {
+  checkOptionValues(BUILD_OPTIONS, options);
   await readyToBuild(program);
   const native = nativeOptions(options);
   const shape = options.shape ?? (options.driver ? shapeOfDriver(driverFile(options.driver)) : {});
@@ -237,6 +227,7 @@ export async function build(program: string, options: BuildOptions = {}): Promis
     layout: path.join(kernel, FACTS),
     programLayout: path.join(linked, FACTS),
     sources: Object.keys(facts?.sources ?? {}),
+    sourceHashes: { ...io?.sources, ...facts?.sources },
     warnings: [io, facts]
       .flatMap((each) => each?.warnings ?? [])
       .map(([file, remark]) => display(file) + remark),
