@@ -155,18 +155,14 @@ test("--lossy drops what arrives at a full ring", async () => {
   ]);
 });
 
-/** Waits go by the host's clock. If a busy host stalls the guest until the card drops, they grow. */
-async function runLossy(program: string, messages: { after?: number }[], input = "") {
-  const drops = scratchFile("drops", "");
-  const hasDropped = () => fs.readFileSync(drops, "utf8").includes("ce_drop");
-  const attempt = (stretch: number, ...qemuArgs: string[]) => {
-    const slower = messages.map((each) => ({ ...each, after: (each.after ?? 0) * stretch }));
-    const file = scratchFile("m.json", JSON.stringify(slower, null, 2));
-    const args = ["--messages", file, "--lossy", "--timeout", "60", "--", ...qemuArgs];
-    return nucleo(["run", program, ...args], { input });
-  };
-  const first = await attempt(1, "-trace", "ce_drop", "-D", drops);
-  return hasDropped() ? attempt(10) : first;
+/**
+ * The ring holds 7 of 13 messages, so only the wait before the eighth decides whether any is lost.
+ * It goes by the host's clock, and is made long enough for a busy host.
+ */
+function runLossy(program: string, messages: object[], input = "") {
+  const patient = messages.with(7, { ...messages[7], after: 5000 });
+  const file = scratchFile("m.json", JSON.stringify(patient, null, 2));
+  return nucleo(["run", program, "--messages", file, "--lossy", "--timeout", "60"], { input });
 }
 
 test("with `after`, --lossy loses none of 13 messages", async () => {

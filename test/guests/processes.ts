@@ -85,6 +85,19 @@ scenarios.set("noTimeSlices", (_: u32): void => {
 let counter = 1;
 const list = new Array<string>();
 
+function drawInTwoChildren(): void {
+  for (let child = 0; child < 2; child++)
+    runToEnd((_: u32): void => console.log(Math.random()), 0, 1);
+}
+
+scenarios.set("random", (_: u32): void => {
+  console.log(Math.random());
+  drawInTwoChildren();
+  NativeMath.seedRandom(7);
+  drawInTwoChildren();
+  console.log(Math.random());
+});
+
 scenarios.set("copy", (_: u32): void => {
   counter = 2;
   list.push("before");

@@ -3,6 +3,7 @@ import { describe, expect, test } from "vitest";
 import type { BootOptions } from "../../tools/harness/index.js";
 import { patterned, range, start } from "../support/guest.js";
 import {
+  type Datagram,
   EVERY_MAC,
   MACHINE,
   Neighbour,
@@ -260,6 +261,41 @@ describe("DHCP", () => {
     await lend("10.9.0.8", seconds(51, 600), option(3, ip(PEER.ip)));
     await machine.expectLog("IP address 10.9.0.8/24, gateway 10.9.0.1");
   });
+
+  const SETTINGS = {
+    mask: { code: 1, first: ip("255.255.255.0"), later: ip("255.255.0.0") },
+    router: { code: 3, first: ip(PEER.ip), later: ip("10.9.0.2") },
+    mtu: { code: 26, first: shorts(600), later: shorts(900) },
+  };
+
+  test.each(["nothing", ...Object.keys(SETTINGS)])(
+    "a renewal that changes %s keeps each setting that it does not mention",
+    async (changed) => {
+      const { machine, lan, asked, lend, say } = await server();
+      const settings = Object.entries(SETTINGS);
+      const first = settings.slice(1).map(([, { code, first }]) => option(code, first));
+      await lend(MACHINE.ip, seconds(51, 600), seconds(58, 1), ...first);
+      const later = settings
+        .filter(([name]) => name === changed)
+        .map(([, { code, later }]) => option(code, later));
+      (await asked()).answer(5, MACHINE.ip, seconds(51, 600), seconds(58, 300), ...later);
+
+      const lengths: number[] = [];
+      machine.on("frame", (frame) => lengths.push(frame.length - 14));
+      say("shout");
+      say("x".repeat(2000));
+      const isMessage = ({ body }: Datagram) => body.readUInt16BE(0) === PORT;
+      expect((await lan.next(isMessage)).to).toBe(
+        changed === "mask" ? "10.9.255.255" : "10.9.0.255",
+      );
+      await lan.next(isMessage);
+      expect(Math.max(...lengths)).toBe(changed === "mtu" ? 900 : 596);
+
+      say("tell 0xc0000205 far");
+      if (changed !== "router") expect((await lan.next(isMessage)).via).toBe(PEER.mac);
+      else expect(await lan.arps.next((body) => body[27] === 2)).toBeDefined();
+    },
+  );
 
   test("an address that another machine keeps claiming is given up, and declined", async () => {
     const { machine, lan, lend } = await server();

@@ -1,9 +1,8 @@
 // Machines that lack something, or that have it otherwise than QEMU's default.
-import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
 import { build } from "../../tools/pipeline/build.js";
 import { Lan } from "../lab/lan.js";
-import { Vm, within } from "../lab/vm.js";
+import { PATIENCE, Vm, within } from "../lab/vm.js";
 import { start } from "../support/guest.js";
 import { HELLO } from "../support/command.js";
 
@@ -18,7 +17,7 @@ test.each(["pit=off", "pic=off"])(
   "with %s it says what is missing, and still obeys the power button",
   async (lack) => {
     const vm = await labVm("-machine", `q35,${lack}`);
-    await vm.says(/give the machine an 8254 timer[^]*halted with status 2/, 120);
+    await vm.says(/give the machine an 8254 timer[^]*halted with status 2/);
     await vm.powerOff();
   },
 );
@@ -35,8 +34,8 @@ test.each(["-cpu qemu64,-apic", "-cpu max -smp 2", "-machine pc-i440fx-2.0", "-n
   "with %s it boots again after a reset",
   async (args) => {
     const vm = await labVm(...args.split(" "));
-    await vm.says(/ready/, 120);
-    await Promise.all([vm.says(/ready/, 120), vm.monitor.execute("system_reset")]);
+    await vm.says(/ready/);
+    await Promise.all([vm.says(/ready/), vm.monitor.execute("system_reset")]);
   },
 );
 
@@ -45,14 +44,16 @@ test("a slow reader under the harness loses nothing, and holds up no other proce
   const vm = await Vm.start({ kernel, card: "virtio", words: "harness=1 ip=10.9.0.7/24" });
   onTestFinished(() => vm.signal("SIGKILL"));
   const lan = new Lan(vm);
-  await vm.says(/ready/, 120);
+  await vm.says(/ready/);
   vm.serial.pause();
-  lan.say("print");
+  lan.say("print&");
+  await within(PATIENCE, "it starts to print", () => vm.serial.readableLength > 0);
   // Longer than any other machine waits for its serial port.
-  await sleep(2000);
+  lan.say("sleep 2000");
+  await within(PATIENCE, "main wakes up", () => lan.heard.some(({ text }) => text === "slept"));
   const ping = lan.newPing();
   lan.send([ping.frame()]);
-  await within(60, "it answers ping", ping.isAnswered);
+  await within(PATIENCE, "it answers ping", ping.isAnswered);
   vm.serial.resume();
-  await vm.says(/^(\.{60}\n){1500}/m, 120, 0);
+  await vm.says(/^(\.{60}\n){1500}/m, PATIENCE, 0);
 });

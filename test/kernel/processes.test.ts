@@ -33,6 +33,12 @@ describe("scheduling", () => {
   });
 });
 
+test("each process draws its own random numbers, unless the program has chosen a seed", async () => {
+  const [parent, first, second, ...seeded] = await outputOf("random");
+  expect(new Set([parent, first, second]).size).toBe(3);
+  expect(seeded).toEqual([seeded[0], seeded[0], seeded[0]]);
+});
+
 describe("memory", () => {
   test("a child gets a copy of globals and heap, and the same shared window", async () => {
     expect(await outputOf("copy")).toEqual(["child 22 before,child 7", "parent 3 before,parent 8"]);

@@ -86,6 +86,8 @@ export class Lan implements Wire {
   lent = 7;
   /** An address that another machine has. Like Linux, that one answers no announcement. */
   taken = "";
+  /** Another machine takes `address` as soon as this one has restarted and asks for an address. */
+  isTakenAtNextDiscovery = false;
   /** When the server last granted `address`, by `Date.now`; 0 if it has not. */
   grantedAt = 0;
   heard: Wire["heard"] = [];
@@ -207,6 +209,8 @@ export class Lan implements Wire {
       this.broken.add("it floods the DHCP server");
 
     const { mood, network } = this;
+    if (kind === Kind.Discover && this.isTakenAtNextDiscovery)
+      Object.assign(this, { taken: this.address, isTakenAtNextDiscovery: false });
     if (kind === Kind.Decline && wanted === this.address) {
       this.lent++;
       this.grantedAt = 0;

@@ -5,8 +5,8 @@ import { build } from "../../tools/pipeline/build.js";
 import { range } from "../support/guest.js";
 import { Random, SEEDS } from "../support/random.js";
 import { Lan, PlainWire } from "./lan.js";
-import { DISTURBANCES, type Move, PROMPT, type Scene, TRIALS, newNetwork, stall } from "./moves.js";
-import { type Card, Vm, within } from "./vm.js";
+import { DISTURBANCES, type Move, type Scene, TRIALS, newNetwork, stall } from "./moves.js";
+import { type Card, PATIENCE, Vm, within } from "./vm.js";
 
 /** The seconds that docs/lab-vms.md allows for getting well. */
 const RECOVERY = 40;
@@ -37,7 +37,7 @@ async function checkWell(scene: Scene) {
   wire.heard.forEach((each) => (each.text = each.text.startsWith("time") ? "" : each.text));
   const before = Date.now();
   wire.say("time");
-  await within(PROMPT, "it tells the time", () => heard("time"));
+  await within(PATIENCE, "it tells the time", () => heard("time"));
   const [date, uptime] = heard("time")!.text.split(" ").slice(1).map(Number);
   if (date < before - 2000 || date > Date.now() + 2000)
     throw new Error(`its date is ${date - before} ms out`);
@@ -49,10 +49,10 @@ async function checkWell(scene: Scene) {
   const count = lan.others.length;
   const textFor = (port: number) => `${word} ${port}`.padEnd(4084);
   lan.send([...ports.flatMap((port) => lan.frames(textFor(port), port)), lan.tcp(2)]);
-  await within(PROMPT, "each client gets its own echo", () =>
+  await within(PATIENCE, "each client gets its own echo", () =>
     ports.every((port) => heard(textFor(port))?.port === port),
   );
-  await within(PROMPT, "it refuses TCP", () =>
+  await within(PATIENCE, "it refuses TCP", () =>
     lan.others.slice(count).some(({ protocol, body }) => protocol === 6 || body[0] === 3),
   );
   if (lan.broken.size > 0) throw new Error([...lan.broken].join("; "));
@@ -95,7 +95,7 @@ async function play(kernel: string, card: Card, episodes: Move[][], random: Rand
     const stalled = random.pick(["serial", "cable"] as const);
     story = [`nobody reading the ${stalled}`];
     stall(scene, stalled);
-    await sleep(1000);
+    await vm.untilStalledOn(stalled);
     await vm.powerOff();
     return [];
   } catch (error) {

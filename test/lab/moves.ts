@@ -4,7 +4,7 @@ import { range } from "../support/guest.js";
 import { arp } from "../support/packets.js";
 import type { Random } from "../support/random.js";
 import { type Lan, MOODS, type Network, RIVAL_MAC, type Wire } from "./lan.js";
-import { type Vm, within } from "./vm.js";
+import { PATIENCE, type Vm, within } from "./vm.js";
 
 export interface Scene {
   vm: Vm;
@@ -20,9 +20,6 @@ export interface Move {
   needsIp?: boolean;
 }
 
-/** How long an answer that needs no retry may take, on a busy host. */
-export const PROMPT = 4;
-
 export const newNetwork = (random: Random): Network => ({
   prefix: `10.${1 + random.below(250)}.${random.below(250)}`,
   mtu: random.pick([1500, 1450, 1280, 576]),
@@ -32,6 +29,7 @@ export const newNetwork = (random: Random): Network => ({
   authoritative: random.below(3) > 0,
 });
 
+/** The random duration is the test's input. No check depends on how long the move really takes. */
 const lasting = (what: string, begin: Step, end: Step, least = 0): Move => ({
   draw(random) {
     const ms = least + random.pick([5, 300, 1500, 3000]);
@@ -127,68 +125,83 @@ export const DISTURBANCES: Move[] = [
   ),
 ];
 
-async function answersPing(lan: Lan, behind: Buffer[] = []) {
+/** `isTooLate` says that something has happened which the answer should have come before. */
+async function answersPing(lan: Lan, behind: Buffer[] = [], isTooLate = () => false) {
   const ping = lan.newPing();
   lan.send([...behind, ping.frame()]);
-  await within(PROMPT, "it answers ping", ping.isAnswered, () => lan.send([ping.frame()]));
+  const hasEnded = () => ping.isAnswered() || isTooLate();
+  await within(PATIENCE, "it answers ping", hasEnded, () => lan.send([ping.frame()]));
+  if (!ping.isAnswered()) throw new Error("it answers ping too late");
+}
+
+/** Returns a function that tells whether the machine has sent this message since the call. */
+function listenFor(lan: Lan, wanted: string) {
+  const count = lan.heard.length;
+  return () => lan.heard.slice(count).some(({ text }) => text === wanted);
 }
 
 /** These come alone, since the machine must do something particular meanwhile. */
 export const TRIALS: Move[] = [
   fixed("a stalled console", async (scene) => {
+    const hasPrinted = listenFor(scene.lan, "printed");
     stall(scene, "serial");
-    await sleep(1000);
+    await within(PATIENCE, "the program gets to the end of its output", hasPrinted);
     await answersPing(scene.lan);
     scene.vm.serial.resume();
   }),
   fixed("a slow reader", async ({ lan }) => {
-    lan.say("slow down");
-    await answersPing(
-      lan,
-      range(500).flatMap(() => lan.frames("junk")),
-    );
+    const junk = range(500).flatMap(() => lan.frames("junk"));
+    lan.say("slow");
+    await answersPing(lan, junk, listenFor(lan, "caught up"));
   }),
-  fixed("a process that keeps a sender from running", async ({ lan }) => {
+  fixed("a process that keeps a sender from running", async ({ lan, vm }) => {
+    const isHogging = vm.says(/hogging/);
     lan.say("hog");
-    await sleep(500);
+    await isHogging;
     await answersPing(lan);
+    lan.say("unhog");
   }),
   fixed("a host that changes its card, goes away and comes back", async ({ lan, vm }) => {
     const count = lan.arps.length;
     Object.assign(lan, { hostIsAway: true, hostMac: `02:00:00:00:01:${10 + (count % 90)}` });
-    await sleep(1100);
-    const complaint = vm.says(/does not answer ARP/, 10);
+    // The kernel doubts a MAC once it is a second old, and asks a neighbour only twice a second.
+    await vm.afterGuestTime(1100);
+    const complaint = vm.says(/does not answer ARP/);
     lan.say("lost");
     await complaint;
-    await sleep(600);
+    await vm.afterGuestTime(600);
     lan.hostIsAway = false;
     lan.say(...range(100).map((index) => `back ${count} ${index}`));
     const echoes = () => lan.heard.filter(({ text }) => text.startsWith(`back ${count} `));
-    await within(PROMPT, "all that comes after is echoed", () => echoes().length === 100);
+    await within(PATIENCE, "all that comes after is echoed", () => echoes().length === 100);
   }),
   fixed("a reset, while another machine takes the address", async (scene) => {
-    await reset(scene);
-    await sleep(100);
-    scene.lan.taken = scene.lan.address;
-    await scene.vm.says(new RegExp(RIVAL_MAC));
+    scene.lan.isTakenAtNextDiscovery = true;
+    await Promise.all([scene.vm.says(new RegExp(RIVAL_MAC)), reset(scene)]);
   }),
-  fixed("another machine that announces the address", async ({ lan }) => {
-    await sleep(2500);
+  fixed("another machine that announces the address", async ({ lan, vm }) => {
+    // By then the machine's own announcements are over, and cannot be taken for a defence.
+    await vm.afterGuestTime(2500);
     const [{ address }, count] = [lan, lan.arps.length];
     lan.send([arp(1, { from: address, to: address, owner: RIVAL_MAC })]);
-    await within(PROMPT, "it defends the address, or gives it up", () =>
+    await within(PATIENCE, "it defends the address, or gives it up", () =>
       lan.arps.slice(count).some(({ sender, target }) => sender === address && target === address),
     );
   }),
   fixed("a pause that outlasts the lease", async (scene) => {
     const { lan, vm } = scene;
     lan.network = { ...lan.network, lease: 10 };
-    await reset(scene);
-    await vm.says(/ready/);
+    await Promise.all([vm.says(/ready/), reset(scene)]);
     lan.mood = "silent";
+    const start = vm.console.length;
     await vm.monitor.execute("stop");
-    await sleep(10_000);
-    await Promise.all([vm.says(/is no longer ours/, PROMPT), vm.monitor.execute("cont")]);
+    const expiry = lan.grantedAt + 1000 * lan.network.lease;
+    await within(PATIENCE, "the lease runs out", () => Date.now() > expiry);
+    await vm.monitor.execute("cont");
+    // By the guest's own clock, more than half of the lease is then still left.
+    await vm.afterGuestTime(4000);
+    if (!/is no longer ours[^]*4000 ms have passed/.test(vm.console.slice(start)))
+      throw new Error("it keeps an address whose lease ran out during a pause");
     Object.assign(lan, { mood: "good", grantedAt: 0 });
   }),
   fixed("a reset, with a server that refuses", async (scene) => {
@@ -205,6 +218,6 @@ export const TRIALS: Move[] = [
         await answersPing(lan);
       }
     const echoes = () => lan.heard.filter((each) => each.text === text);
-    await within(PROMPT, "a share is echoed", () => echoes().length >= 8);
+    await within(PATIENCE, "a share is echoed", () => echoes().length >= 8);
   }),
 ];

@@ -9,15 +9,21 @@ import { ceQemu } from "../../tools/qemu/build.js";
 import { stockQemu } from "../../tools/qemu/stock.js";
 import { tether } from "../../tools/support/children.js";
 import { MACHINE } from "../support/packets.js";
+import { PATIENCE_MS } from "../support/patience.js";
+import { untilIdle } from "../support/registers.js";
 
 export type Card = keyof typeof CARDS;
+
+/** How long to wait for something that has no documented deadline. It only ends a hang. */
+export const PATIENCE = PATIENCE_MS.condition / 1000;
+const POLL_MS = 20;
 
 /** Throws `what` unless `test` comes true in time. `retry` runs a few times a second meanwhile. */
 export async function within(seconds: number, what: string, test: () => unknown, retry = () => {}) {
   for (let turn = 0; !test(); turn++) {
-    if (turn === 50 * seconds) throw new Error(`not within ${seconds} s: ${what}`);
+    if (turn * POLL_MS >= 1000 * seconds) throw new Error(`not within ${seconds} s: ${what}`);
     if (turn % 15 === 0) retry();
-    await sleep(20);
+    await sleep(POLL_MS);
   }
 }
 
@@ -74,10 +80,23 @@ export class Vm {
   }
 
   /** Waits for the console to show what it has not yet. */
-  says(pattern: RegExp, seconds = 30, from = this.console.length) {
+  says(pattern: RegExp, seconds = PATIENCE, from = this.console.length) {
     return within(seconds, `the console says ${pattern}`, () =>
       pattern.test(this.console.slice(from)),
     );
+  }
+
+  /** Waits until this much time has passed on the guest's own clock, which stops while it is paused. */
+  async afterGuestTime(ms: number) {
+    const elapsed = this.says(new RegExp(`\\b${ms} ms have passed`));
+    this.serial.write(`${ms}\n`);
+    await elapsed;
+  }
+
+  /** Waits until the guest has written to a stream that nobody reads, and can get no further. */
+  async untilStalledOn(stream: "serial" | "cable") {
+    await within(PATIENCE, `it writes to the ${stream}`, () => this[stream].readableLength > 0);
+    await untilIdle(this);
   }
 
   setLink(up: boolean) {

@@ -3,7 +3,7 @@ import fs from "node:fs";
 import net from "node:net";
 import path from "node:path";
 import { expect, onTestFailed, onTestFinished } from "vitest";
-import { type BootOptions, type Machine, boot } from "../../tools/harness/index.js";
+import { type BootOptions, type Build, type Machine, boot } from "../../tools/harness/index.js";
 import { temporaryFolder } from "../../tools/support/paths.js";
 
 export const range = (count: number) => Array.from({ length: count }, (_, index) => index);
@@ -42,7 +42,7 @@ export function forThisTest(machine: Machine) {
 }
 
 /** Boots a program for the length of the test. */
-export const start = async (program: string, options: BootOptions = {}) =>
+export const start = async (program: string | Build, options: BootOptions = {}) =>
   forThisTest(await boot(program, { timeout: 200, ...options }));
 
 /** Boots test/guests/GUEST.ts and starts one of its scenarios (see test/guests/scenario.ts). */

@@ -17,7 +17,9 @@ export enum Reg {
   MARK = 44,
 }
 
-export const human = (machine: Machine, line: string) =>
+type HasMonitor = Pick<Machine, "monitor">;
+
+export const human = (machine: HasMonitor, line: string) =>
   machine.monitor.execute<string>("human-monitor-command", { "command-line": line });
 
 export async function readRegister(machine: Machine, register: Reg) {
@@ -38,7 +40,7 @@ export const untilRegister = (machine: Machine, register: Reg, value: number) =>
   until(async () => (await readRegister(machine, register)) === value);
 
 /** Until the CPU sleeps, which it does only when every process is blocked. */
-export const untilIdle = (machine: Machine) =>
+export const untilIdle = (machine: HasMonitor) =>
   until(async () => /HLT=1/.test(await human(machine, "info registers")));
 
 export async function interruptCount(machine: Machine) {

@@ -36,24 +36,26 @@ class Ring:
         self.is_chained = not prefix and card_property("chain") == "true"
 
     def contents(self, address: int, second_word: int) -> str:
+        """What a descriptor's buffer holds. Empty if the descriptor has no buffer."""
         if self.is_chained:
             return f"{second_word & 0xFFFF} bytes, {'the end of a message' if second_word >> 16 else 'and more follow'}"
         header = physical_words(address, 3) if address else []
         if not header:
-            return "no buffer"
+            return ""
         source, destination, size = header
         return f"{size} bytes to {destination}" if self.prefix else f"{size} bytes from {source}"
 
     def state(self, index: int, descriptor: list, toread) -> str:
         if is_between(index, self.head, self.tail):
-            return f"the card's, {self.contents(*descriptor) if self.prefix else 'empty'}"
+            return f"the card's, {(self.prefix and self.contents(*descriptor)) or 'empty'}"
         if self.prefix:
             return "the driver's"
         if toread is not None:
             is_unread = is_between(index, toread, self.head)
-            return self.contents(*descriptor) if is_unread else "the driver's, spare"
+            return (is_unread and self.contents(*descriptor)) or "the driver's, spare"
         # The card cannot tell whether the driver has read a buffer. The one at TAIL is never unread.
-        return "the driver's" + ("" if index == self.tail else f", last held {self.contents(*descriptor)}")
+        contents = index != self.tail and self.contents(*descriptor)
+        return f"the driver's, last held {contents}" if contents else "the driver's"
 
     def show(self, driver_positions: dict) -> None:
         positions = {f"{self.prefix}HEAD": self.head, f"{self.prefix}TAIL": self.tail, **driver_positions}

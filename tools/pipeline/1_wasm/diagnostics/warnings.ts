@@ -17,8 +17,18 @@ const isDivision = (node: as.Node): boolean => hasOperator(node, [as.Token.Slash
 
 export const warnOfDifferences: CompilerChange = (Base) =>
   class extends Base {
-    /** Arguments of `Math.floor` and `Math.trunc`, where losing the fraction is what the user wants. */
-    private readonly roundedDown = new WeakSet<as.Node>();
+    /**
+     * Divisions that have a warning already, or that are the argument of `Math.floor` or `Math.trunc`.
+     * They are known by their source range, which a rewritten copy of the node shares.
+     */
+    private readonly needNoWarning = new WeakSet<as.Range>();
+
+    private roundsDown({ expression: callee }: as.CallExpression): boolean {
+      return (
+        callee instanceof as.PropertyAccessExpression &&
+        /^Mathf?\.(floor|trunc)$/.test(`${textOf(callee.expression)}.${callee.property.text}`)
+      );
+    }
 
     /** Goes by the declared type, so a null check counts as one even where asc knows its answer. */
     private mayBeNull(node: as.Node): boolean {
@@ -48,19 +58,19 @@ export const warnOfDifferences: CompilerChange = (Base) =>
     ): as.ExpressionRef {
       if (!this.isUserCode(node)) return super.compileExpression(node, type, constraints);
       const inner = withoutParentheses(node);
-      if (
-        inner instanceof as.CallExpression &&
-        /^Mathf?\.(floor|trunc)$/.test(textOf(inner.expression))
-      )
-        for (const argument of inner.args) this.roundedDown.add(withoutParentheses(argument));
+      if (inner instanceof as.CallExpression && this.roundsDown(inner))
+        for (const argument of inner.args) this.needNoWarning.add(withoutParentheses(argument).range);
+      const [top = 0n, bottom = 0n] = isDivision(inner)
+        ? operandsOf(inner).map(integerValueOf)
+        : [];
+      const isFraction = top > 0 && top < bottom;
       const compiled = super.compileExpression(node, type, constraints);
-      if (isDivision(inner) && this.currentType.isIntegerValue) {
-        const [top = 0n, bottom = 0n] = operandsOf(inner).map(integerValueOf);
-        if (top > 0 && top < bottom)
-          this.warn(
-            `this is 0, because dividing integers drops the fraction: write \`${top}.0 / ${bottom}\``,
-            inner,
-          );
+      if (isFraction && this.currentType.isIntegerValue) {
+        this.needNoWarning.add(inner.range);
+        this.warn(
+          `this is 0, because dividing integers drops the fraction: write \`${top}.0 / ${bottom}\``,
+          inner,
+        );
       }
       return compiled;
     }
@@ -72,7 +82,7 @@ export const warnOfDifferences: CompilerChange = (Base) =>
       const [, from, to, isExplicit, node] = args;
       if (from.isIntegerValue && to.isFloatValue && !isExplicit && node instanceof as.Expression) {
         const inner = withoutParentheses(node);
-        if (isDivision(inner) && this.isUserCode(inner) && !this.roundedDown.has(inner))
+        if (isDivision(inner) && this.isUserCode(inner) && !this.needNoWarning.has(inner.range))
           this.warn(
             `dividing integers drops the fraction, although the result is used as an ${to.toString(false)}: cast the left operand to keep the fraction, or the whole division to drop it`,
             inner,
