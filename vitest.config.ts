@@ -1,15 +1,33 @@
 import { defineConfig } from "vitest/config";
 import { PATIENCE_MS } from "./test/support/patience.js";
 
+const SYSTEM_TESTS = "test/**/*.system.test.ts";
+
+const common = {
+  testTimeout: PATIENCE_MS.test,
+  hookTimeout: PATIENCE_MS.test,
+  // Tests run on the emulator, whatever the user prefers. A test that needs KVM asks for it.
+  env: { NUCLEO_ACCEL: "" },
+};
+
+/** Each project is run by one script of package.json. */
+const projects = [
+  {
+    name: "core",
+    include: ["test/**/*.test.ts"],
+    exclude: [SYSTEM_TESTS, "test/{check,mutants}/**"],
+    setupFiles: "test/support/hide_system_tools.ts",
+  },
+  { name: "system", include: [SYSTEM_TESTS] },
+  { name: "check", include: ["test/check/*.test.ts"] },
+  { name: "mutants", include: ["test/mutants/*.test.ts"] },
+];
+
 export default defineConfig({
   test: {
-    include: ["test/**/*.test.ts"],
     globalSetup: "test/support/warm_up.ts",
     maxWorkers: 3,
     minWorkers: 1,
-    testTimeout: PATIENCE_MS.test,
-    hookTimeout: PATIENCE_MS.test,
-    // A test that wants KVM asks for it.
-    env: { NUCLEO_ACCEL: "" },
+    projects: projects.map((project) => ({ test: { ...common, ...project } })),
   },
 });

@@ -203,7 +203,7 @@ nucleo
     "build QEMU from this folder or tarball, or `upstream`, from now on; `default` goes back",
   )
   .option("--no-qemu", "only what compiling needs")
-  .option("--tests", "also what the project's own tests need")
+  .option("--tests", "also install what the project's system tests need")
   .action(async (options) => exitWith((await import("./commands/setup.js")).setup(options)));
 
 nucleo

@@ -1,6 +1,7 @@
+import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { nucleo } from "../support/command.js";
-import { scratchFile } from "../support/guest.js";
+import { scratch, scratchFile } from "../support/guest.js";
 
 const PROGRAM = "test/guests/debuggee.ts";
 
@@ -182,4 +183,14 @@ describe("it shows variables as TypeScript has them", () => {
       "message",
     ]);
   });
+});
+
+test("a student's driver can be debugged in its folder", async () => {
+  const cwd = path.join(scratch(), "esame di luglio");
+  await nucleo(["exam", cwd, "--solution"]);
+  const script = scratchFile("script", "break interruptProcess\ncontinue\n");
+  const args = ["main.ts", "--driver", ".", "--messages", "messages.jsonl", "--script", script];
+  expect((await nucleo(["debug", ...args], { cwd })).stdout).toMatch(
+    /interruptProcess .* at .*esame di luglio\/ce.ts:\d+/,
+  );
 });

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Builds the dev container with podman, and runs `npm start` and `npm test` in it. A tree of our own
-# stands in for the base image, so no registry is needed.
+# Builds the dev container with podman, and runs `npm start` and all the tests in it. A tree of our
+# own stands in for the base image, so no registry is needed.
 . "$(dirname "$0")/tree.sh"
 
 # runc works with either kind of cgroups, and podman's own limits may be over the host's.
@@ -19,6 +19,7 @@ chown -R 1000 "$work/project"
   tee "$work/output"
 grep -q "from 7: bye" "$work/output"
 "${podman[@]}" run --rm --network host "${limits[@]}" -v "$work/project:/workspace" \
-  --init --cap-add SYS_ADMIN,NET_ADMIN,NET_RAW --device /dev/net/tun nucleo-ts npm test
+  --init --cap-add SYS_ADMIN,NET_ADMIN,NET_RAW --device /dev/net/tun nucleo-ts \
+  sh -c "npm test && npm run test:system"
 "${podman[@]}" rmi --all >/dev/null
-echo "the dev container: npm start and npm test passed"
+echo "the dev container: npm start and the tests passed"

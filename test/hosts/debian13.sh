@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# `npm start` and `npm test` in a new Debian 13, as an ordinary user with sudo and a terminal,
+# `npm start` and all the tests in a new Debian 13, as an ordinary user with sudo and a terminal,
 # whose home folder has a space in its name.
 . "$(dirname "$0")/tree.sh"
 
@@ -28,7 +28,7 @@ apt-get install -y --no-install-recommends npm expect >/dev/null
 useradd --home-dir "$home" student
 chown -R student: "$home"
 echo "student ALL=(ALL) NOPASSWD: ALL" >/etc/sudoers.d/student
-for command in "npm start" "npm test"; do
+for command in "npm start" "npm test" "npm run test:system"; do
   expect /answer runuser -u student -- env -i -C "$home/nucleo-ts" HOME="$home" PATH=/usr/bin:/bin \\
     NO_COLOR=1 CI=true NODE_EXTRA_CA_CERTS=/etc/ssl/certs/ca-certificates.crt \$command
 done
@@ -41,4 +41,4 @@ unshare --mount sh -ec '
   for folder in proc sys dev; do mount --rbind "/$folder" "$folder"; done
   pivot_root . mnt && umount -l /mnt
   exec sh /trial' "$tree"
-echo "Debian 13: npm start and npm test passed"
+echo "Debian 13: npm start and the tests passed"

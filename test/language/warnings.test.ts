@@ -1,11 +1,9 @@
 // What compiles, and is probably not what was meant.
-import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
 import { build } from "../../tools/harness/index.js";
 import { writeFolder } from "../../tools/scaffold/folder.js";
-import { nucleo } from "../support/command.js";
-import { scratch, scratchFile } from "../support/guest.js";
+import { scratchFile } from "../support/guest.js";
 
 const LINES: [code: string, warning?: string][] = [
   ['import { readLine, readLineOrNull } from "nucleo"; import { sloppy } from "lib/assembly";'],
@@ -55,17 +53,4 @@ test("each warning has its line, and nothing else gets one", async () => {
   expect(found.map(([, line, text]) => [Number(line), text]).sort((a, b) => +a[0] - +b[0])).toEqual(
     LINES.flatMap(([, text], index) => (text ? [[index + 1, expect.stringContaining(text)]] : [])),
   );
-});
-
-test("every command shows a warning once, also from the cache, and the program still runs", async () => {
-  const cwd = scratch();
-  fs.writeFileSync(
-    path.join(cwd, "a.ts"),
-    'export function main() {\n  if ("".trim()) console.log("yes");\n}',
-  );
-  for (const args of ["run a.ts", "run a.ts", "lab a.ts a.ts", "image a.ts -o a.iso"]) {
-    const { exitCode, stdout, stderr } = await nucleo(args.split(" "), { cwd });
-    expect([exitCode, stderr.match(/^a.ts:2:7: warning: /gm)?.length]).toEqual([0, 1]);
-    expect(stdout.includes("yes")).toBe(!args.startsWith("image"));
-  }
 });

@@ -53,10 +53,6 @@ test("the exercise has both texts, types that check, no solution, and earns noth
     exitCode: 0,
     stderr: expect.stringContaining("headers take 12 bytes"),
   });
-  const script = scratchFile("script", "break interruptProcess\ncontinue\n");
-  expect((await nucleo(["debug", ...options, "--script", script], { cwd })).stdout).toMatch(
-    /interruptProcess .* at .*esame di luglio\/ce.ts:\d+/,
-  );
 });
 
 test.each([

@@ -60,7 +60,7 @@ export async function doctor(): Promise<number> {
   check("nucleo image", NEEDS.image);
   check("nucleo run --display", NEEDS.display);
   check("nucleo bench", NEEDS.bench);
-  check("npm test", NEEDS.tests);
+  check("npm run test:system", NEEDS.tests);
   console.log(`\nThe cache is ${inCache()}, of up to ${limit / 2 ** 20} MiB besides QEMU.`);
   return built && boots ? 0 : 1;
 }

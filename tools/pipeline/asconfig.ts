@@ -35,6 +35,11 @@ const IN_LAYOUT = {
   user: { memoryBase: layout.USER_DATA_START },
 };
 
+/** Throws if the options of any module are unusable, so that a build fails before it compiles. */
+export function checkCompilerOptions(): void {
+  for (const module of ["system", "io", "user"] as const) compilerOptions(module);
+}
+
 export function compilerOptions(module: keyof typeof IN_LAYOUT): CompilerOptions {
   const { options: common = {}, targets } = JSON.parse(
     fs.readFileSync(inPackage(ASCONFIG), "utf8"),

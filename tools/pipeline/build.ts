@@ -21,7 +21,7 @@ import {
   ioMemoryIn,
   link,
 } from "./3_native/gcc.js";
-import { ASCONFIG, compilerOptions } from "./asconfig.js";
+import { ASCONFIG, checkCompilerOptions, compilerOptions } from "./asconfig.js";
 import { BUILD_OPTIONS, type BuildOptions, PATH } from "./build_options.js";
 import { compileToC } from "./compilers.js";
 import { glueFor } from "./exercise_glue.js";
@@ -194,6 +194,7 @@ export async function readyToBuild(program: string, needs: Need[] = NEEDS.compil
 export async function build(program: string, options: BuildOptions = {}): Promise<Build> {
   checkOptionValues(BUILD_OPTIONS, options);
   await readyToBuild(program);
+  checkCompilerOptions();
   const native = nativeOptions(options);
   const shape = options.shape ?? (options.driver ? shapeOfDriver(driverFile(options.driver)) : {});
   const library = {

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { ceQemu } from "../../tools/qemu/build.js";
+import { copyQemu } from "../support/cache.js";
 import { HELLO, nucleo, watch } from "../support/command.js";
 import { range, scratch } from "../support/guest.js";
 
@@ -9,10 +9,7 @@ const MIB = 2 ** 20;
 
 async function cacheWithQemu() {
   const cache = scratch();
-  const qemu = path.dirname(await ceQemu());
-  fs.cpSync(qemu, path.join(cache, "qemu", path.basename(qemu)), { recursive: true });
-  fs.rmSync(path.join(cache, "qemu", path.basename(qemu), ".holders"), { recursive: true });
-  fs.mkdirSync(path.join(cache, "qemu", path.basename(qemu), ".holders"));
+  await copyQemu(cache);
   return { cache, list: (kind: string) => fs.readdirSync(path.join(cache, kind)).sort() };
 }
 

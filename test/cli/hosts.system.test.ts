@@ -4,10 +4,11 @@ import fs from "node:fs";
 import net from "node:net";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
-import { ceQemu } from "../../tools/qemu/build.js";
+import { build } from "../../tools/harness/index.js";
 import { networkTrouble, ownRepositories } from "../../tools/support/apt.js";
 import { ovmf } from "../../tools/support/host.js";
 import { which } from "../../tools/support/paths.js";
+import { cacheWithoutQemu, copyEntry, copyQemu } from "../support/cache.js";
 import { HELLO, NUCLEO, fakeCommand, launch, nucleo, watch } from "../support/command.js";
 import { scratch, scratchFile } from "../support/guest.js";
 
@@ -19,7 +20,7 @@ test.each([
   ["pacman", /pacman -S --needed .* glib2 .*dtc/, "pacman -S --needed grub libisoburn"],
   ["brew", /^ +brew install .* glib .*dtc/m, "# and install grub-mkrescue"],
 ])("doctor prints the line for %s", async (manager, forQemu, forImages) => {
-  const env = { PATH: fakeCommand(manager), NUCLEO_CACHE: scratch() };
+  const env = { PATH: fakeCommand(manager), NUCLEO_CACHE: cacheWithoutQemu() };
   const { exitCode, stdout } = await nucleo(["doctor"], { env });
   expect([exitCode, stdout]).toEqual([1, expect.stringMatching(forQemu)]);
   expect(stdout).toMatch(new RegExp(forImages));
@@ -75,8 +76,10 @@ test("every command works with long and odd names for the cache, TMPDIR and the 
   const odd = `a b,c:d 'e" $(f) #%è address=x deadline=1 ${"long".repeat(40)}`;
   const cwd = path.join(scratch(), odd);
   const [cache, temporary] = ["back\\slash", "tmp"].map((name) => path.join(cwd, name));
-  const qemu = path.dirname(await ceQemu());
-  fs.cpSync(qemu, path.join(cache, "qemu", path.basename(qemu)), { recursive: true });
+  await copyQemu(cache);
+  // The debug kernel is compiled in the odd cache. The other two would take the same steps again.
+  for (const trace of [false, true])
+    copyEntry(path.dirname((await build(HELLO, { trace })).layout), cache);
   fs.mkdirSync(temporary);
   fs.copyFileSync(HELLO, path.join(cwd, "hello.ts"));
   fs.writeFileSync(path.join(cwd, "script"), "break main\ncontinue\nring\n");

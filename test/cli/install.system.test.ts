@@ -2,7 +2,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { ceQemu } from "../../tools/qemu/build.js";
+import { copyQemu } from "../support/cache.js";
 import { launch, nucleo } from "../support/command.js";
 import { scratch } from "../support/guest.js";
 
@@ -51,8 +51,7 @@ test.each(Object.entries(SOURCES))("installed from %s, nucleo run works", async 
   onTestFinished(async () => void (await succeed("chmod", ["-R", "u+w", place])));
 
   // The user's cache starts with QEMU alone, to spare building it again.
-  const qemu = path.dirname(await ceQemu());
-  fs.cpSync(qemu, path.join(home, ".cache/nucleo/qemu", path.basename(qemu)), { recursive: true });
+  await copyQemu(path.join(home, ".cache/nucleo"));
   for (const name of ["hello.ts", "hello.jsonl"])
     fs.copyFileSync(`examples/${name}`, path.join(home, name));
   await succeed("chmod", ["-R", "a+rwX", home]);

@@ -8,6 +8,7 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { pythonEnvironment } from "../../tools/qemu/python.js";
 import { describeSource, needsOf, unpackSource } from "../../tools/qemu/source.js";
 import { PINNED, isSupported } from "../../tools/qemu/versions.js";
+import { cacheWithoutQemu } from "../support/cache.js";
 import { HELLO, launch, nucleo, watch } from "../support/command.js";
 import { scratch, scratchFile } from "../support/guest.js";
 
@@ -20,7 +21,7 @@ test("doctor is content once everything is set up", async () => {
 
 test("doctor names what is missing, cross tools included, and the line that installs it", async () => {
   const { exitCode, stdout } = await nucleo(["doctor"], {
-    env: { NUCLEO_CROSS: "no-such-", NUCLEO_CACHE: scratch() },
+    env: { NUCLEO_CROSS: "no-such-", NUCLEO_CACHE: cacheWithoutQemu() },
   });
   expect(exitCode).toBe(1);
   expect(stdout).toMatch(/missing .*no-such-gcc.*\n.*apt-get install .*gcc-x86-64-linux-gnu/);
@@ -68,7 +69,7 @@ build qemu-system-x86_64: build ../source/hw/net/ce.c\n`;
 
 test("the QEMU build survives being killed and two runs at once, and is done once", async () => {
   const { folder, gate, steps } = tinySource();
-  const env = { NUCLEO_CACHE: scratch() };
+  const env = { NUCLEO_CACHE: cacheWithoutQemu() };
   await launch("tar", ["-czf", `${folder}.tar.gz`, "-C", path.dirname(folder), "qemu"]);
   const setup = () => nucleo(["setup", "--qemu-source", `${folder}.tar.gz`], { env });
   fs.writeFileSync(gate, "");
@@ -99,7 +100,7 @@ test("a cache whose path QEMU's build would refuse is no obstacle, and clean fin
 });
 
 test("each source gets the device switches that it has, and only the last two trees stay", async () => {
-  const env = { NUCLEO_CACHE: scratch() };
+  const env = { NUCLEO_CACHE: cacheWithoutQemu() };
   const trees = path.join(env.NUCLEO_CACHE, "qemu-trees");
   for (const switches of [["EDU"], ["Q35"], ["Q35", "PCI_BRIDGE"]]) {
     const { folder } = tinySource();
@@ -143,7 +144,7 @@ test.each(["6.2.0", "7.2.7", "11.0.0"])(
     const { folder, steps } = tinySource(version);
     await launch("tar", ["-czf", `${folder}.tar.gz`, "-C", path.dirname(folder), "qemu"]);
     for (const source of [folder, `${folder}.tar.gz`]) {
-      const env = { NUCLEO_CACHE: scratch() };
+      const env = { NUCLEO_CACHE: cacheWithoutQemu() };
       expect(await nucleo(["setup", "--qemu-source", source], { env })).toMatchObject({
         exitCode: 2,
         stderr: expect.stringContaining(
@@ -181,7 +182,7 @@ function withMirror(url: string, upstream: string) {
     Acquire::AllowInsecureRepositories "true"; Acquire::Retries::Delay "false";`;
   return {
     APT_CONFIG: scratchFile("apt.conf", settings),
-    NUCLEO_CACHE: scratch(),
+    NUCLEO_CACHE: cacheWithoutQemu(),
     NUCLEO_QEMU_MIRROR: upstream,
     no_proxy: "127.0.0.1",
   };

@@ -5,6 +5,7 @@ import fc from "fast-check";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { acceleratorArguments, asksForKvm } from "../../tools/harness/accelerator.js";
 import { which } from "../../tools/support/paths.js";
+import { cacheWithoutQemu } from "../support/cache.js";
 import { HELLO, fakeCommand, nucleo } from "../support/command.js";
 import { scratch, start } from "../support/guest.js";
 
@@ -117,7 +118,9 @@ test.each([
 test("doctor shows why a QEMU that is there boots nothing", async () => {
   const broken = fakeCommand("qemu-system-x86_64", 'echo "could not load PC BIOS" >&2; exit 1');
   const env = { PATH: `${broken}:${process.env.PATH}`, NUCLEO_QEMU_SOURCE: "upstream" };
-  expect(await nucleo(["doctor"], { env: { ...env, NUCLEO_CACHE: scratch() } })).toMatchObject({
+  expect(
+    await nucleo(["doctor"], { env: { ...env, NUCLEO_CACHE: cacheWithoutQemu() } }),
+  ).toMatchObject({
     exitCode: 1,
     stdout: expect.stringMatching(/failed +an emulated machine.*\n.*\n +could not load PC BIOS/),
   });
