@@ -28,6 +28,8 @@ export default defineConfig({
     globalSetup: "test/support/warm_up.ts",
     maxWorkers: 3,
     minWorkers: 1,
+    // A worker keeps its modules and its compiler processes from one file to the next.
+    isolate: false,
     projects: projects.map((project) => ({ test: { ...common, ...project } })),
   },
 });

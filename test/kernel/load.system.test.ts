@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import type { BootOptions } from "../../tools/harness/index.js";
-import { finish, play, range, scenario } from "../support/guest.js";
+import { finish, numbered, play, range, scenario } from "../support/guest.js";
 import { attachQtest } from "../support/qtest.js";
 import { human } from "../support/registers.js";
 
@@ -72,3 +72,12 @@ test.each(SHARING)("%s with a device that never stops asking", async (_, options
   for (const count of range(50)) await guest.expectMessage().then(() => guest.send(String(count)));
   expect((await finish(guest)).output).toEqual(["woken 50 times"]);
 });
+
+test.each(["ce", "e1000", "e1000e", "virtio"] as const)(
+  "%s: 70,000 messages go round the ring in order",
+  async (nic) => {
+    const guest = await scenario("network", "sequence 70000", { nic, memory: 32 });
+    for (const count of range(70_000)) await guest.send({ payload: numbered(count) });
+    expect((await finish(guest)).output).toEqual(["70000 in order"]);
+  },
+);

@@ -1,7 +1,7 @@
 // `receive` and `send` on the booted kernel: one suite, for every card.
 import { describe, expect, test } from "vitest";
 import { BROADCAST, type BootOptions } from "../../tools/harness/index.js";
-import { finish, numbered, patterned, play, range, scenario, start } from "../support/guest.js";
+import { finish, patterned, play, range, scenario, start } from "../support/guest.js";
 import { frame, message } from "../support/qtest.js";
 import { untilIdle } from "../support/registers.js";
 
@@ -22,12 +22,6 @@ describe.each(CARDS)("%s", (_, options) => {
       await machine.send(String(count));
     }
     expect((await finish(machine)).output).toEqual(["woken 1000 times"]);
-  });
-
-  test("70,000 messages go round the ring in order", async () => {
-    const machine = await begin("sequence 70000");
-    for (const count of range(70_000)) await machine.send({ payload: numbered(count) });
-    expect((await finish(machine)).output).toEqual(["70000 in order"]);
   });
 
   test("payloads of every edge size come in and go out whole, whatever the source", async () => {

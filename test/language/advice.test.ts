@@ -1,51 +1,10 @@
 // What AssemblyScript refuses of a TypeScript programmer's first programs, and how that is explained.
-import { expect, test } from "vitest";
-import { build } from "../../tools/harness/index.js";
-import { range, scratchFile } from "../support/guest.js";
+import { test } from "vitest";
+import { range } from "../support/guest.js";
+import { SYNTAX, expectAdvice } from "./advice.js";
 
-/** Each line of the source that has advice must get exactly that, and the others nothing. */
-async function expectAdvice(lines: [code: string, advice?: string][], asDriver = false) {
-  const file = scratchFile("habits.ts", lines.map(([code]) => code).join("\n"));
-  const attempt = asDriver ? build("examples/hello.ts", { driver: file }) : build(file);
-  const { message } = (await attempt.then(
-    () => new Error("it compiled"),
-    (error) => error,
-  )) as Error;
-  expect(message).not.toMatch(/~lib|node_modules|^ +at /m);
-  const errors = [...message.matchAll(/^.*habits.ts:(\d+)(?::\d+)?: error: (.*)/gm)];
-  expect(
-    errors.map(([, line, text]) => [Number(line), text]),
-    message,
-  ).toEqual(
-    lines.flatMap(([, advice], index) =>
-      advice ? [[index + 1, expect.stringContaining(advice)]] : [],
-    ),
-  );
-}
-
-const SYNTAX: [string, string?][] = [
-  ["async function later(): void {}", "no async or await"],
-  ["function either(x: i32 | string): void {}", "the only union is"],
-  ["function maybe(x: i32 | null): void {}", "cannot be null"],
-  ["function shape(x: { a: i32 }): void {}", "declare a class"],
-  ["function twice(x: i32) { return 2 * x; }", "must say its type"],
-  ["function untyped(x): void {}", "a parameter must have a type"],
-  ["class Secret { #count: i32 = 0; }", "write `private count"],
-  ["@inline function fine(x: i32) {}"],
-  ["export function main() {"],
-  ["  const [a, b] = [1, 2];", "no destructuring"],
-  ["  const { length } = 'text';", "no destructuring"],
-  ["  const c = [...[1]];", "no spread"],
-  ["  const d = 'text'?.length;", "no `?.`"],
-  ["  for (const key in c) {}", "no for...in"],
-  ["  outer: while (c) break outer;", "no labels"],
-  ["  c ||= d;", "no `||=`"],
-  ["  try { main(); } catch (error) {}", "no try/catch"],
-  ["}"],
-];
 test("syntax that AssemblyScript lacks gets its place and what to write", () =>
   expectAdvice(SYNTAX));
-test("and so it does in a driver", () => expectAdvice(SYNTAX, true));
 
 test("so do the other habits", () =>
   expectAdvice([
@@ -107,20 +66,6 @@ test.each([
 ])("very deep %s are refused by their line", (_, code) =>
   expectAdvice([["export function main() { let n = 1;"], [code, "nested too deeply"], ["}"]]),
 );
-
-const driver = (code: string, advice: string): [string, string?][] => [
-  ['import { PciFunction, log } from "nucleo/driver";'],
-  ["export function receive(src: usize, msg: usize, len: usize): bool { return false; }"],
-  ["export function init(card: PciFunction) {"],
-  [code, advice],
-  ["}"],
-];
-test.each([
-  ["semInit(1);", 'add it to `import { semInit } from "nucleo/driver"`'],
-  ['console.log("x");', "use `log`"],
-  ["const list = new Array<u32>(8);", "the kernel has no heap"],
-  ["log('%d', <i64>Math.sqrt(<f64>card.irq));", "cannot use floating point"],
-])("in a driver, %s", (code, advice) => expectAdvice(driver(code, advice), true));
 
 /** Statements, a part of the one sentence that they must get, and what they need declared. */
 const FIRST_ATTEMPTS: [body: string, advice: string, top?: string][] = [

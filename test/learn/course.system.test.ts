@@ -1,16 +1,13 @@
-// Each step of the course: its text, its size, and what it says to right and wrong drivers.
+// What each lesson of the tutorial says about correct and incorrect drivers.
 import fs from "node:fs";
-import { diffLines } from "diff";
 import { describe, expect, test } from "vitest";
 import { Exercise } from "../../tools/exercise/exercise.js";
 import {
-  LANGUAGES,
   type Step,
   exerciseOfCourse,
   solutionOf,
   startOf,
   steps,
-  textOf,
 } from "../../tools/learn/course.js";
 import { judge } from "../../tools/learn/verdict.js";
 import { mark } from "../../tools/marker/marker.js";
@@ -91,21 +88,6 @@ async function toldOf(step: Step, source: string) {
 }
 
 describe.each(steps)("$name", (step) => {
-  test.each(LANGUAGES)("in %s it has all its parts, and fits two screens", (language) => {
-    const { title, problem, task, hints, why } = textOf(step, language);
-    const lines = `${problem}\n${task}`.split("\n");
-    expect([title, problem, task, why].every(Boolean) && hints.length >= 2).toBe(true);
-    expect(lines.length).toBeLessThanOrEqual(40);
-    expect([...lines, ...why.split("\n")].filter((line) => line.length > 80)).toEqual([]);
-  });
-
-  test("it adds at most 12 lines of code", () => {
-    const added = diffLines(startOf(step), solutionOf(step)).filter((part) => part.added);
-    expect(added.flatMap(({ value }) => value.match(/^.+$/gm) ?? []).length).toBeLessThanOrEqual(
-      12,
-    );
-  });
-
   test("it fails before its answer, and passes with it and with drivers that are ahead", async () => {
     expect(await toldOf(step, startOf(step))).not.toBe("passed");
     for (const source of [solutionOf(step), ...AHEAD])

@@ -1,9 +1,9 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { build } from "../../tools/harness/index.js";
+import { type Build, build } from "../../tools/harness/index.js";
 import { Exercise } from "../../tools/exercise/exercise.js";
-import { mark as markAs } from "../../tools/marker/marker.js";
+import { checker, mark as markAs } from "../../tools/marker/marker.js";
 import { launch, nucleo } from "../support/command.js";
 import { scratch, scratchFile } from "../support/guest.js";
 import { OWN_QUEUE, PLAIN, SEVEN_BUFFERS, WRONG, edited } from "./answers.js";
@@ -143,9 +143,8 @@ test("a driver needs no `net`", async () => {
 });
 
 test("the shipped kernel has nothing of the marker's", async () => {
-  const hasMarker = async (examiner: boolean) => {
-    const { symbols } = await build("examples/hello.ts", { examiner });
-    return /marker\/guest|primitive_examine/.test(fs.readFileSync(symbols, "latin1"));
-  };
-  expect([await hasMarker(false), await hasMarker(true)]).toEqual([false, true]);
+  const hasMarker = ({ symbols }: Build) =>
+    /marker\/guest|primitive_examine/.test(fs.readFileSync(symbols, "latin1"));
+  expect(hasMarker(await build("examples/hello.ts"))).toBe(false);
+  expect(hasMarker(await checker(new Exercise(), PLAIN))).toBe(true);
 });

@@ -12,6 +12,7 @@ import { NEEDS, type Need, ensure } from "../support/needs.js";
 import { display, inCache, inPackage, which } from "../support/paths.js";
 import { note } from "../support/progress.js";
 import { readSource } from "../support/text.js";
+import { inTurn } from "../support/turns.js";
 import { checkOptionValues, checkValue } from "../support/validation.js";
 import { checkCalls, kernelList } from "./2_c/primitives.js";
 import {
@@ -111,7 +112,7 @@ async function buildKernel(
   const driver = given && path.resolve(given);
   const keyOf = (module: string): string =>
     hash(native.key, JSON.stringify(flags), hashOf(partFor(module, library)));
-  const base = hash(keyOf("system"), keyOf("io"), JSON.stringify(marking ?? ""));
+  const base = hash(keyOf("system"), keyOf("io"), JSON.stringify(marking || ""));
   const kernelKey = (sources: Record<string, string>): string =>
     hash(base, JSON.stringify(sources));
   const found = lookUp(
@@ -205,7 +206,10 @@ export async function build(program: string, options: BuildOptions = {}): Promis
   const constants = { ...(options.debug && { CHECK_HEAP: 1 }), ...options.constants };
   const steps = [
     buildKernel({ ...options, shape }, library, native),
-    buildProgram(path.resolve(program), constants, library, native),
+    // Every submission of a class needs the same program, so the first build fills the cache for all.
+    inTurn(path.resolve(program), () =>
+      buildProgram(path.resolve(program), constants, library, native),
+    ),
   ] as const;
   // Even after an error, let the other half reach the cache.
   const halves = await Promise.allSettled(steps);

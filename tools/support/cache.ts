@@ -5,6 +5,7 @@ import path from "node:path";
 import { hold, newDraft, publish, release } from "../../bin/holds.js";
 import { makeRoomFor, recordSize } from "./eviction.js";
 import { filesUnder, inCache, inPackage } from "./paths.js";
+import { inTurn } from "./turns.js";
 
 export { release };
 
@@ -49,11 +50,12 @@ export async function store(
   }
 }
 
-/** The folder of a cache entry, which `fill` makes if it is missing. */
-export async function cached(
+/** The folder of a cache entry. If it is missing, `fill` makes it, once however many tasks ask. */
+export function cached(
   kind: string,
   key: string,
   fill: (draft: string) => Promise<void>,
 ): Promise<string> {
-  return lookUp(kind, key) ?? store(kind, (draft) => fill(draft).then(() => key));
+  const fillAndName = (draft: string): Promise<string> => fill(draft).then(() => key);
+  return inTurn(`${kind}/${key}`, async () => lookUp(kind, key) ?? store(kind, fillAndName));
 }

@@ -1,0 +1,21 @@
+// The text and the size of each lesson of the tutorial.
+import { diffLines } from "diff";
+import { describe, expect, test } from "vitest";
+import { LANGUAGES, solutionOf, startOf, steps, textOf } from "../../tools/learn/course.js";
+
+describe.each(steps)("$name", (step) => {
+  test.each(LANGUAGES)("in %s it has all its parts, and fits two screens", (language) => {
+    const { title, problem, task, hints, why } = textOf(step, language);
+    const lines = `${problem}\n${task}`.split("\n");
+    expect([title, problem, task, why].every(Boolean) && hints.length >= 2).toBe(true);
+    expect(lines.length).toBeLessThanOrEqual(40);
+    expect([...lines, ...why.split("\n")].filter((line) => line.length > 80)).toEqual([]);
+  });
+
+  test("it adds at most 12 lines of code", () => {
+    const added = diffLines(startOf(step), solutionOf(step)).filter((part) => part.added);
+    expect(added.flatMap(({ value }) => value.match(/^.+$/gm) ?? []).length).toBeLessThanOrEqual(
+      12,
+    );
+  });
+});
