@@ -27,7 +27,7 @@ export default defineConfig({
   test: {
     globalSetup: "test/support/warm_up.ts",
     maxWorkers: 3,
-    minWorkers: 1,
+    minWorkers: 3,
     // A worker keeps its modules and its compiler processes from one file to the next.
     isolate: false,
     projects: projects.map((project) => ({ test: { ...common, ...project } })),

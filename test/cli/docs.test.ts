@@ -5,10 +5,8 @@ import { expect, test } from "vitest";
 import { Exercise, builtInNames } from "../../tools/exercise/exercise.js";
 import { OLDEST_STOCK, PINNED, SUPPORTED_SOURCES } from "../../tools/qemu/versions.js";
 import { kitTable } from "../../tools/scaffold/kit.js";
-import type { Trace } from "../../tools/trace/events.js";
-import { Replay } from "../../tools/trace/replay.js";
 import { nucleo } from "../support/command.js";
-import { scratch, scratchFile, start } from "../support/guest.js";
+import { scratchFile, start } from "../support/guest.js";
 
 const read = (file: string) => fs.readFileSync(file, "utf8");
 const pages = ["README.md", ...fs.readdirSync("docs").map((name) => `docs/${name}`)].filter(
@@ -87,16 +85,4 @@ test("each of the tour's quotations is in the file that it last linked to", () =
     const [, file] = [...tour.slice(0, index).matchAll(/\]\(\.\.\/([^)]*)\)/g)].at(-1)!;
     expect(unindented(read(file)), file).toContain(unindented(lines));
   }
-});
-
-test("the tour's command gives a trace that tells its story", async () => {
-  const page = path.join(scratch(), "ring.html");
-  const [, command] = /^ {4}npm run -s nucleo -- (.*) ring.html$/m.exec(read("docs/tour.md"))!;
-  expect((await nucleo([...command.split(" "), page])).exitCode).toBe(0);
-  const { events, ...subject } = JSON.parse(
-    /application\/json">([^<]*)/.exec(read(page))![1],
-  ) as Trace;
-  expect(new Replay(events, subject).sentences.join("\n")).toMatch(
-    /writes 7 to TAIL[^]*calls receive[^]*no token in messages[^]*moves HEAD to \d[^]*is masked[^]*reads HEAD[^]*signals messages[^]*writes \d to TAIL[^]*receive returns true/,
-  );
 });

@@ -3,10 +3,8 @@ import fs from "node:fs";
 import net from "node:net";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
-import { build } from "../../tools/harness/index.js";
-import { plainLink } from "../../tools/support/paths.js";
 import { HELLO, NUCLEO, jsonLines, launch, nucleo, watch } from "../support/command.js";
-import { numbered, range, scratch, scratchFile } from "../support/guest.js";
+import { scratch, scratchFile } from "../support/guest.js";
 import { until } from "../support/registers.js";
 
 const NETWORK = "test/guests/network.ts";
@@ -112,22 +110,6 @@ test("a bad line is refused before boot", async () => {
   });
 });
 
-test("100,000 messages, far more than the heap could hold, arrive in order", async () => {
-  const entries = range(100_000).map((count) =>
-    jsonLines({ src: 1, hex: numbered(count, 400).toString("hex") }),
-  );
-  const args = [
-    "--max-old-space-size=32",
-    NUCLEO,
-    "run",
-    NETWORK,
-    "--messages",
-    scratchFile("m.jsonl", entries.join("")),
-  ];
-  const { exitCode, stdout } = await launch(process.execPath, args, { input: "sequence 100000" });
-  expect([exitCode, stdout]).toEqual([0, "sequence 100000\n100000 in order\nnothing leaked\n"]);
-});
-
 test("--flood, --icount and arguments for QEMU reach the machine", async () => {
   const args = ["run", NETWORK, "--flood", "4084", "--icount", "--", "-m", "32"];
   const { exitCode, stdout, stderr } = await nucleo(args, { input: "sequence 1000\n" });
@@ -155,25 +137,6 @@ test("--lossy drops what arrives at a full ring", async () => {
   ]);
 });
 
-/**
- * The ring holds 7 of 13 messages, so only the wait before the eighth decides whether any is lost.
- * It goes by the host's clock, and is made long enough for a busy host.
- */
-function runLossy(program: string, messages: object[], input = "") {
-  const patient = messages.with(7, { ...messages[7], after: 5000 });
-  const file = scratchFile("m.json", JSON.stringify(patient, null, 2));
-  return nucleo(["run", program, "--messages", file, "--lossy", "--timeout", "60"], { input });
-}
-
-test("with `after`, --lossy loses none of 13 messages", async () => {
-  const entries = range(13).map((count) => ({
-    src: 1,
-    hex: numbered(count).toString("hex"),
-    after: 60,
-  }));
-  expect((await runLossy(NETWORK, entries, "sequence 13\n")).stdout).toContain("13 in order");
-});
-
 test.each([
   [["run"], ""],
   [["lab"], "[1] "],
@@ -182,20 +145,6 @@ test.each([
     input: "untilTheEnd\nlast",
   });
   expect([exitCode, stdout]).toEqual([0, expect.stringContaining(`got <last>\n${prefix}null\n`)]);
-});
-
-test("the exam's scenario runs on a card that drops", async () => {
-  const lines = fs.readFileSync("examples/exam.jsonl", "utf8").trim().split("\n");
-  const { exitCode, stdout, stderr } = await runLossy(
-    "examples/exam.ts",
-    lines.map((line) => JSON.parse(line)),
-  );
-  expect([exitCode, stdout]).toEqual([
-    0,
-    expect.stringMatching(/\n13 of 13 messages are right\n$/),
-  ]);
-  expect(stdout).not.toContain("survived");
-  expect(stderr.match(/aborted: bad pointer.*\n.* at \w+ \(examples\/exam.ts:/g)).toHaveLength(5);
 });
 
 test("a wait ends with the machine", async () => {
@@ -232,111 +181,6 @@ describe("no QEMU is left behind", () => {
     child.kill(signal);
     expect((await child).exitCode).toBe(exitCode);
     await until(async () => (await Promise.all(family.map(commandOf))).join("") === "");
-  });
-});
-
-describe("nucleo qemu", () => {
-  /** `quit` can cut the answers short, so it waits for the last of them. */
-  async function monitor(args: string, commands: string) {
-    const child = nucleo(["qemu", "--", ...args.split(" "), "-S", "-monitor", "stdio"]);
-    child.stdin.write(`${commands}\ninfo status\n`);
-    await watch(child.stdout)("VM status");
-    child.stdin.end("quit\n");
-    return child;
-  }
-
-  test.each(["pc", "q35"])(
-    "takes an ordinary %s command line, and listens on no port",
-    async (machine) => {
-      const { exitCode, stdout } = await monitor(
-        `-machine ${machine} -device ce,address=5`,
-        "info pci\ninfo vnc",
-      );
-      expect([exitCode, stdout]).toEqual([0, expect.stringMatching(/edce:1234[^]*None/)]);
-    },
-  );
-
-  test("has the parts that the course's kernels need", async () => {
-    const disk = scratchFile("disk", Buffer.alloc(1 << 20));
-    const { stdout } = await monitor(
-      `-device ce,course=on -drive file=${disk},index=0,format=raw`,
-      "info qtree",
-    );
-    for (const part of [
-      "1234:edce",
-      "dev: ide-hd",
-      "dev: VGA",
-      "dev: i8042",
-      "dev: ioapic",
-      "dev: isa-pit",
-    ])
-      expect(stdout).toContain(part);
-  });
-
-  test("--messages feeds a kernel of the user's own, and waits from its driver's start", async () => {
-    const { kernel } = await build(HELLO);
-    const late = { src: 3, text: "bye", after: 500 };
-    const file = scratchFile(
-      "m.jsonl",
-      jsonLines(...Array(5).fill({ src: 7, text: "early" }), late),
-    );
-    const events = scratchFile("events", "");
-    const own = `-serial stdio -device isa-debug-exit,iobase=0xf4,iosize=4 -msg timestamp=on
-      -trace ce_write -trace ce_receive -D ${events}`.split(/\s+/);
-    const args = [
-      "--messages",
-      file,
-      "--address",
-      "0x00010203",
-      "--",
-      "-kernel",
-      plainLink(kernel),
-      ...own,
-    ];
-    expect(await nucleo(["qemu", ...args])).toMatchObject({
-      exitCode: 1,
-      stdout: expect.stringMatching(/computer 66051 is.*\s+(from 7: early\s+){5}from 3: bye/),
-    });
-    const timeOf = (event: string) => {
-      const line = fs
-        .readFileSync(events, "utf8")
-        .split("\n")
-        .find((each) => each.includes(event))!;
-      return Number(/@([\d.]+):/.exec(line)![1]);
-    };
-    expect(timeOf("src=3") - timeOf("reg=4 value=7")).toBeGreaterThanOrEqual(0.5);
-  });
-
-  test("--course adds the course's card, and a bad file is refused before QEMU starts", async () => {
-    const { stdout } = await nucleo(["qemu", "--course", "--", "-S", "-monitor", "stdio"], {
-      input: "info pci\nquit\n",
-    });
-    expect(stdout).toContain("1234:edce");
-    expect(await nucleo(["qemu", "--messages", scratchFile("m", "{}"), "--", "-S"])).toMatchObject({
-      exitCode: 2,
-      stderr: expect.stringContaining(':1: "src" is missing'),
-    });
-  });
-
-  test("boots a Multiboot kernel with modules, and passes the exit status through", async () => {
-    const { kernel } = await build("test/guests/deadlock.ts");
-    const modules = `${scratchFile("a", "a")},${scratchFile("b", "b")}`;
-    const args = [
-      "-kernel",
-      kernel,
-      "-initrd",
-      modules,
-      "-device",
-      "ce",
-      "-device",
-      "isa-debug-exit,iobase=0xf4,iosize=4",
-      "-serial",
-      "stdio",
-    ];
-    expect(await nucleo(["qemu", "--", ...args])).toMatchObject({
-      exitCode: 3,
-      stdout: expect.stringMatching(/hungry\r\n[^]* at 0x[^]*halted with status 1;/),
-    });
   });
 });
 

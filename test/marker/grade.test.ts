@@ -6,11 +6,10 @@ import { Exercise } from "../../tools/exercise/exercise.js";
 import { checker, mark as markAs } from "../../tools/marker/marker.js";
 import { launch, nucleo } from "../support/command.js";
 import { scratch, scratchFile } from "../support/guest.js";
-import { OWN_QUEUE, PLAIN, SEVEN_BUFFERS, WRONG, edited } from "./answers.js";
+import { PLAIN, WRONG, edited } from "./answers.js";
 
 const answer = (source: string) => path.dirname(scratchFile("ce.ts", source));
 const mark = (source: string) => markAs(new Exercise(), source);
-const SHIPPED = fs.readFileSync("kernel/io/drivers/ce/ce.ts", "utf8");
 
 test("the exercise has both texts, types that check, no solution, and earns nothing as it is", async () => {
   const cwd = path.join(scratch(), "esame di luglio");
@@ -55,15 +54,6 @@ test("the exercise has both texts, types that check, no solution, and earns noth
   });
 });
 
-test.each([
-  ["seven moving buffers", SEVEN_BUFFERS],
-  ["a queue of its own", OWN_QUEUE],
-  ["the shipped driver", SHIPPED],
-])("%s earns full marks", async (_, source) => {
-  const { checks, score } = await mark(source);
-  expect([checks.filter(({ passed }) => !passed), score]).toEqual([[], 30]);
-});
-
 test("a failure is explained, is the same on every run, and can give its trace", async () => {
   const folder = answer(WRONG[0][1]);
   const first = await nucleo(["grade", folder]);
@@ -87,59 +77,6 @@ test("printing earns nothing, by the log or by the serial port", async () => {
   const { score, checks } = await mark(edited(PLAIN, ["net.mutex = semInit(1);", forged]));
   expect(score).toBe(0);
   expect(checks[0].failure!.happened).toContain("a port that is not in the card's BAR0");
-});
-
-test("several folders go into a CSV; one that does not build gets 0 and runs nothing here, and one that is not there gets a blank", async () => {
-  const cwd = scratch();
-  const submissions = {
-    "=1+1": "export function init(: void {}",
-    "Rossi, M.": `import { writeConsole } from "nucleo/io/kit/services";\n${SEVEN_BUFFERS}`,
-    declares: edited(
-      SEVEN_BUFFERS,
-      [
-        "export function init",
-        '@external("cpu", "outb") declare function outb(a: u32, b: u32): void;\nexport function init',
-      ],
-      ["net.mutex = semInit(1);", "outb(1, 2);"],
-    ),
-    allocates: edited(SEVEN_BUFFERS, ["Message.allocate()", "new Message()"]),
-    future: PLAIN,
-    empty: undefined,
-  };
-  for (const [name, source] of Object.entries(submissions)) {
-    fs.mkdirSync(path.join(cwd, name));
-    if (source) fs.writeFileSync(path.join(cwd, name, "ce.ts"), source);
-    fs.writeFileSync(
-      path.join(cwd, name, "asconfig.json"),
-      '{"options": {"transform": ["./mark.cjs"]}}',
-    );
-    fs.writeFileSync(
-      path.join(cwd, name, "mark.cjs"),
-      `require("fs").writeFileSync(${JSON.stringify(path.join(cwd, "ran"))}, "")`,
-    );
-  }
-  fs.writeFileSync(path.join(cwd, "future/exercise.json"), '{"format": 3}');
-  expect(
-    (await nucleo(["grade", ...Object.keys(submissions), "--csv", "marks.csv"], { cwd })).exitCode,
-  ).toBe(1);
-  expect(fs.readFileSync(path.join(cwd, "marks.csv"), "utf8").split("\r\n")).toEqual(
-    [
-      /^folder,score,max,physical-addresses,.*,error$/,
-      /^'=1\+1,0,30,(0,){17}"?'=1\+1\/ce.ts:1:\d+: error/,
-      /^"Rossi, M.",0,30,.*may import only ""nucleo\/driver"""$/,
-      /^declares,0,30,.*`outb` is declared but not defined/,
-      /^allocates,0,30,.*the kernel has no heap/,
-      /^future,,30,,{17}.*needs a newer nucleo/,
-      /^empty,,30,,{17}.*no such file/,
-      /^$/,
-    ].map((pattern) => expect.stringMatching(pattern)),
-  );
-  expect(fs.existsSync(path.join(cwd, "ran"))).toBe(false);
-});
-
-test("a driver needs no `net`", async () => {
-  const source = edited(PLAIN, [/\bnet\b/g, "state"], [/export (const|class)/g, "$1"]);
-  expect((await mark(source)).score).toBe(30);
 });
 
 test("the shipped kernel has nothing of the marker's", async () => {

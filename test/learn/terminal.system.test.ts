@@ -1,0 +1,28 @@
+// `nucleo learn` in a terminal, where it watches the driver.
+import fs from "node:fs";
+import path from "node:path";
+import { expect, test } from "vitest";
+import { solutionOf, steps } from "../../tools/learn/course.js";
+import { NUCLEO, launch, watch } from "../support/command.js";
+import { scratch } from "../support/guest.js";
+
+test("in a terminal it marks each save, gives hints, and runs on as far as the driver goes", async () => {
+  const folder = path.join(scratch(), "il mio driver");
+  const at = (name: string) => path.join(folder, name);
+  const terminal =
+    "import pty, sys, os; sys.exit(os.waitstatus_to_exitcode(pty.spawn(sys.argv[1:])))";
+  const child = launch("python3", ["-c", terminal, NUCLEO, "learn", folder], { stdin: "pipe" });
+  const shows = watch(child.stdout);
+  await shows("to have it marked");
+  child.stdin!.write("h\n");
+  await shows("Hint 1 of 2");
+  fs.writeFileSync(at("ce.ts"), solutionOf(steps[0]).replace("headPort + 4", "headPort"));
+  await shows("write to HEAD was ignored");
+  // As editors save that replace the file.
+  fs.writeFileSync(at("draft"), solutionOf(steps[1]));
+  fs.renameSync(at("draft"), at("ce.ts"));
+  await shows("Step 3 of 11");
+  fs.writeFileSync(at("ce.ts"), solutionOf(steps.at(-1)!));
+  await shows("That was the last step");
+  expect((await child).exitCode).toBe(0);
+});
