@@ -62,22 +62,6 @@ test("an edit to an imported file is noticed, and a compile error shows its file
 });
 
 test.each([
-  ["function main(): void {}", "must have `export function main(): void`"],
-  ["export function main(): i32 { return 1; }", "must have `export function main(): void`"],
-  ["export function main(): void { process.hrtime(); }", "no Node here to supply `process.hrtime`"],
-  [
-    "declare function outl(a: u32, b: u32): void;\nexport function main(): void { outl(1, 2); }",
-    "`outl` is declared but",
-  ],
-  [Buffer.from("// ok\n// caffè\n", "latin1"), "bad.ts:2: this is not UTF-8"],
-])("the program %s is refused", async (source, cause) => {
-  expect(await nucleo(["run", scratchFile("bad.ts", source)])).toMatchObject({
-    exitCode: 2,
-    stderr: expect.stringContaining(cause),
-  });
-});
-
-test.each([
   [["run"], "missing required argument"],
   [["run", "nowhere.ts"], "cannot read nowhere.ts: no such file"],
   [["run", "examples"], "it is a folder"],

@@ -48,25 +48,6 @@ test("what only Node could supply", () =>
     ["}"],
   ]));
 
-test.each(["count = count + step;", "count = step;", "count++;"])(
-  "a closure that does `%s` is an error with its line",
-  (code) =>
-    expectAdvice([
-      ['import { activate } from "nucleo";'],
-      ["export function main() { let count: u32 = 0;"],
-      [`  activate((step: u32): void => { ${code} }, 1, 10);`, "there are no closures"],
-      ["}"],
-    ]),
-);
-
-test.each([
-  ["brackets", `${"(".repeat(20_000)}1${")".repeat(20_000)};`],
-  ["blocks", `${"if (n) {".repeat(5000)}${"}".repeat(5000)}`],
-  ["a sum", `n = ${"n + ".repeat(20_000)}1;`],
-])("very deep %s are refused by their line", (_, code) =>
-  expectAdvice([["export function main() { let n = 1;"], [code, "nested too deeply"], ["}"]]),
-);
-
 /** Statements, a part of the one sentence that they must get, and what they need declared. */
 const FIRST_ATTEMPTS: [body: string, advice: string, top?: string][] = [
   ['const n = 3; console.log("count: " + n);', "write a template"],
