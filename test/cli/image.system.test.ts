@@ -3,7 +3,6 @@ import fs from "node:fs";
 import path from "node:path";
 import { execa } from "execa";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { build } from "../../tools/harness/index.js";
 import { Machine } from "../../tools/harness/machine.js";
 import { ovmf } from "../../tools/support/host.js";
 import { temporaryFolder } from "../../tools/support/paths.js";
@@ -18,12 +17,8 @@ const folder = temporaryFolder();
 const imageIn = (format: string) => path.join(folder, `lab.${format}`);
 
 beforeAll(async () => {
-  await build(PROGRAM);
-  await Promise.all(
-    ["iso", "img", "qcow2", "vmdk", "vdi"].map((format) =>
-      execa(NUCLEO, ["image", PROGRAM, "-o", imageIn(format)]),
-    ),
-  );
+  for (const format of ["iso", "img", "qcow2", "vmdk", "vdi"])
+    await execa(NUCLEO, ["image", PROGRAM, "-o", imageIn(format)]);
 });
 afterAll(() => fs.rmSync(folder, { recursive: true }));
 

@@ -2,6 +2,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { words } from "../support/bytes.js";
+import { cached, hash, release } from "../support/cache.js";
 import { run } from "../support/children.js";
 import { grubMkrescue } from "../support/host.js";
 import type { Build } from "../pipeline/build.js";
@@ -31,6 +32,15 @@ menuentry "nucleo" {
 }
 `;
 
+/** The table takes seconds to make, so it is cached. Its paths are relative to the current folder. */
+async function copyPlacesTable(symbols: string, destination: string): Promise<void> {
+  const entry = await cached("objects", hash("places", symbols, process.cwd()), async (draft) =>
+    fs.writeFileSync(path.join(draft, "places"), await placesTable(symbols)),
+  );
+  fs.copyFileSync(path.join(entry, "places"), destination);
+  release(entry);
+}
+
 /** Makes the image in a scratch folder, and returns its path. */
 export async function hybridImage(
   { kernel, symbols }: Build,
@@ -41,7 +51,7 @@ export async function hybridImage(
   fs.mkdirSync(path.join(boot, "grub"), { recursive: true });
   fs.writeFileSync(path.join(boot, "kernel.elf"), askingForVideo(fs.readFileSync(kernel)));
   fs.writeFileSync(path.join(boot, "font"), bitmapFont());
-  fs.writeFileSync(path.join(boot, "places"), await placesTable(symbols));
+  await copyPlacesTable(symbols, path.join(boot, "places"));
   fs.writeFileSync(path.join(boot, "grub/grub.cfg"), grubConfig(kernelOptions));
   const lean = [`--install-modules=${GRUB_MODULES}`, "--locales=", "--fonts=", "--themes="];
   await run(grubMkrescue(), [...lean, "-o", "hybrid.iso", "root", "--", "-volid", "NUCLEO"], {
