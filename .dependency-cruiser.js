@@ -4,7 +4,7 @@ import { URL, fileURLToPath } from "node:url";
 /** Each list goes from the bottom up. Folders that share a string are side by side. */
 const LAYERS = {
   "kernel/system": ["hardware", "memory", "process", "diagnosis"],
-  "kernel/io": ["kit", "drivers", "net|console"],
+  "kernel/io": ["api", "drivers", "net|console"],
   tools: [
     "support",
     "net|qemu|exercise",

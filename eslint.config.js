@@ -19,12 +19,12 @@ export default typescript.config(
   },
   {
     // A model answer imports all that a student may want.
-    files: ["exercises/*/ce.ts", "course/*/ce.ts", "course/start.ts"],
+    files: ["exercises/*/ce.ts", "tutorial/*/ce.ts", "tutorial/start.ts"],
     rules: { "@typescript-eslint/no-unused-vars": "off" },
   },
   {
     // In AssemblyScript, 64-bit literals are exact.
-    files: ["kernel/**", "test/guests/**", "tools/*/guest/**", "exercises/**", "course/**"],
+    files: ["kernel/**", "test/guests/**", "tools/*/guest/**", "exercises/**", "tutorial/**"],
     rules: { "no-loss-of-precision": "off" },
   },
 );

@@ -1,11 +1,11 @@
 import { defineConfig } from "vitest/config";
-import { PATIENCE_MS } from "./test/support/patience.js";
+import { TIMEOUT_MS } from "./test/support/timeouts.js";
 
 const SYSTEM_TESTS = "test/**/*.system.test.ts";
 
 const common = {
-  testTimeout: PATIENCE_MS.test,
-  hookTimeout: PATIENCE_MS.test,
+  testTimeout: TIMEOUT_MS.test,
+  hookTimeout: TIMEOUT_MS.test,
   // Tests run on the emulator, whatever the user prefers. A test that needs KVM asks for it.
   env: { NUCLEO_ACCEL: "" },
 };

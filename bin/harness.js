@@ -1,3 +1,4 @@
+// The entry point of `import ... from "nucleo-ts"`. It loads the harness from tools/harness.
 import { load } from "./load.js";
 
 export const {

@@ -1,5 +1,6 @@
-// Makes the TypeScript in tools/ runnable with no build step: installs the npm packages of a
-// fresh checkout, and keeps a bundle of each entry point in the user's cache, by content.
+// Runs the TypeScript in tools/ without a build step. It installs the npm packages of a fresh
+// checkout, bundles each entry point with esbuild, and caches the bundle under a hash of the
+// sources.
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import fs from "node:fs";
@@ -7,12 +8,12 @@ import { createRequire, isBuiltin } from "node:module";
 import os from "node:os";
 import path from "node:path";
 import { URL, fileURLToPath, pathToFileURL } from "node:url";
-import { hold, newDraft, publish } from "./holds.js";
-import { leanCompiler } from "./lean_compiler.js";
+import { hold, newDraft, publish } from "./cache_locks.js";
+import { fastLoadingPlugin } from "./fast_loading_plugin.js";
 
 export const packageRoot = path.dirname(path.dirname(fileURLToPath(import.meta.url)));
 
-/** `npm run nucleo` moves to the package's folder. This is where the user was. */
+/** The folder where the user typed `npm run nucleo`. npm itself changes to the package's folder. */
 export const typedIn =
   process.env.npm_lifecycle_event === "nucleo" &&
   process.env.npm_package_json === path.join(packageRoot, "package.json")
@@ -25,7 +26,7 @@ export const cacheRoot = path.resolve(
     path.join(process.env.XDG_CACHE_HOME || path.join(os.homedir(), ".cache"), "nucleo"),
 );
 
-/** The packages that every run or every edit waits for. They load faster from the bundle. */
+/** The packages that every run or every compilation needs. They load faster from the bundle. */
 const BUNDLED = ["assemblyscript", "binaryen", "diff", "zod"];
 
 /** In a checkout, runs `npm ci` unless node_modules already matches the lock file. */
@@ -43,12 +44,12 @@ export function installNpmPackages() {
   process.stderr.write("nucleo: installing npm packages\n");
   const args = ["ci", "--include=dev", "--ignore-scripts", "--no-audit", "--loglevel=error"];
   if (spawnSync("npm", args, { cwd: packageRoot, stdio: ["ignore", 2, 2] }).status !== 0) {
-    throw new Error(`"npm ci" failed in ${packageRoot}: it needs the network, once`);
+    throw new Error(`"npm ci" failed in ${packageRoot}: it needs the network the first time`);
   }
 }
 
 /**
- * The path of a runnable bundle of a file in tools/.
+ * Bundles a file of tools/, and returns the bundle's path.
  * @param {string} entry
  * @returns {Promise<string>}
  */
@@ -76,14 +77,14 @@ export async function bundle(entry) {
     platform: "node",
     conditions: [],
     tsconfigRaw: {},
-    plugins: [{ name: "leave-in-place", setup: leaveInPlace }, leanCompiler(draft)],
+    plugins: [{ name: "leave-in-place", setup: keepExternal }, fastLoadingPlugin(draft)],
   });
   publish(draft, folder);
   return importable(main);
 }
 
 /**
- * Node imports nothing whose path has a backslash, so such a bundle runs from a copy.
+ * Node cannot import a file whose path contains a backslash, so such a bundle is copied elsewhere.
  * @param {string} main
  */
 function importable(main) {
@@ -95,10 +96,11 @@ function importable(main) {
 }
 
 /**
- * The bundle lives far from node_modules, so it names packages, and the files of bin/, by full URL.
+ * Keeps npm packages and the files of bin/ out of the bundle. The bundle is not beside
+ * node_modules, so it imports them by full URL.
  * @param {import("esbuild").PluginBuild} build
  */
-function leaveInPlace(build) {
+function keepExternal(build) {
   build.onResolve({ filter: /\/bin\/\w+\.js$/ }, ({ path: name }) => ({
     path: new URL(path.basename(name), import.meta.url).href,
     external: true,

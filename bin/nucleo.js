@@ -1,8 +1,9 @@
 #!/usr/bin/env node
-// Written so that the old Node.js of a long-lived distribution gets as far as the first message.
+// The `nucleo` command's entry point. It avoids new syntax, so that an old Node.js can at least
+// print the version error.
 
 /** @param {string} text */
-function refuse(text) {
+function fail(text) {
   console.error(`nucleo: ${text}`);
   process.exit(2);
 }
@@ -15,13 +16,13 @@ async function main() {
   } catch (error) {
     const { message, path } = /** @type {NodeJS.ErrnoException} */ (error);
     const inCache = path && (path.startsWith(cacheRoot) || cacheRoot.startsWith(path));
-    refuse(inCache ? `${message}\nSet NUCLEO_CACHE to a folder that you can write to.` : message);
+    fail(inCache ? `${message}\nSet NUCLEO_CACHE to a folder that you can write to.` : message);
   }
 }
 
 if (parseInt(process.versions.node) < 20) {
-  refuse(`this is Node.js ${process.versions.node}; install version 20 or later, from nodejs.org`);
+  fail(`this is Node.js ${process.versions.node}; install version 20 or later, from nodejs.org`);
 }
-// Until the command itself watches the log, a broken one must not end the run.
+// Ignore errors on standard error until the command installs its own handler for them.
 process.stderr.on("error", () => {});
 void main();

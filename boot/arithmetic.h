@@ -1,4 +1,7 @@
-/* What wasm2c expects of libm and libgcc, for any x86-64 CPU: no SSE4.1, no popcnt. */
+/*
+ * The functions of libm and libgcc that wasm2c's output uses. They need neither SSE4.1 nor popcnt,
+ * so they run on any x86-64 CPU.
+ */
 
 #define NAN __builtin_nanf("")
 #define INFINITY __builtin_inff()

@@ -1,19 +1,28 @@
-/* memcpy and its kin, in 8-byte steps: under emulation `rep movsb` is several times slower. */
+/*
+ * memcpy, memmove, memset and memcmp. They work in 8-byte steps, because `rep movsb` is several
+ * times slower under emulation.
+ */
 
 typedef u64 __attribute__((may_alias, aligned(1))) word;
 
-/* Half the instructions of a load and a store, and no slower to emulate. SSE is twice as slow. */
+/*
+ * Copies 64 bytes. `movsq` takes half the instructions of a load and a store, and SSE emulates
+ * twice as slowly.
+ */
 INLINE void copy_block(u8 **to, const u8 **from) {
     __asm__ volatile(".rept 8; movsq; .endr" : "+D"(*to), "+S"(*from) :: "memory");
 }
 
-/* Safe for overlapping ranges when `to` is the lower. */
+/* Safe for overlapping ranges if `to` is below `from`. */
 INLINE void copy_forward(u8 *to, const u8 *from, size_t size) {
     for (; size >= 8; size -= 8, to += 8, from += 8) *(word *)to = *(const word *)from;
     while (size--) *to++ = *from++;
 }
 
-/* For ranges that do not overlap. Copying some bytes twice is cheaper than a ragged end. */
+/*
+ * For ranges that do not overlap. The last block overlaps the previous one, which is cheaper than a
+ * byte loop.
+ */
 INLINE void copy_apart(u8 *to, const u8 *from, size_t size) {
     s64 left = size - 64;
     if (UNLIKELY(left < 0)) return copy_forward(to, from, size);

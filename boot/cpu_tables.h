@@ -1,4 +1,7 @@
-/* The CPU's own tables. Every address in them is below 4 GiB, so their upper halves stay 0. */
+/*
+ * The GDT, the IDT and the task state segment. Every address in them is below 4 GiB, so the upper
+ * halves stay 0.
+ */
 
 /* Selectors of the GDT in entry.S. sysret takes user data and code from 8 and 16 past its base. */
 enum { KERNEL_CODE = 0x08, SYSRET_BASE = 0x10, TASK_STATE = 0x28, RING_3 = 3 };
@@ -21,7 +24,9 @@ extern struct descriptor gdt[];
 extern u8 trap_stubs[256][16], primitive_entry[];
 
 static void init_cpu(void) {
-    /* An NMI or a double fault cannot count on the stack that it interrupts. */
+    /*
+     * An NMI or a double fault gets its own stack, because the interrupted stack may be unusable.
+     */
     static u8 stacks[2][16384] __attribute__((aligned(16)));
     task_state.emergency_stacks[0] = (u64)stacks + sizeof stacks[0];
     task_state.emergency_stacks[1] = (u64)stacks + sizeof stacks;

@@ -1,4 +1,6 @@
-/* A student's driver is compiled apart, so that the rest of the kernel need not be again. */
+/*
+ * A student's driver is compiled separately, so that the rest of the kernel need not be recompiled.
+ */
 #include "wasm-rt.h"
 
 #include "imports.h"

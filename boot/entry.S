@@ -1,4 +1,7 @@
-/* From the boot loader, in 32-bit mode, to kernel_main in long mode. */
+/*
+ * The entry point. The boot loader jumps here in 32-bit mode, and this calls kernel_main in long
+ * mode.
+ */
 
 #define MULTIBOOT_MAGIC 0x1badb002
 #define MULTIBOOT_FLAGS 3 /* align modules, give a memory map */
@@ -8,7 +11,7 @@
     .section .multiboot, "a"
     .long MULTIBOOT_MAGIC, MULTIBOOT_FLAGS, -(MULTIBOOT_MAGIC + MULTIBOOT_FLAGS)
     .long 0, 0, 0, 0, 0
-    .long 1, 80, 25, 0 /* text mode if there is one; `nucleo image` sets the flag that asks */
+    .long 1, 80, 25, 0 /* prefer text mode; `nucleo image` sets the flag that enables this */
 
     .text
     .code32
@@ -57,16 +60,19 @@ entry:
     lgdt gdt_pointer
     ljmp $0x08, $long_mode
 
-/* Says so on the screen and the serial port. Only a BIOS can have brought such a CPU here. */
+/*
+ * Prints an error on the screen and the serial port. A CPU this old boots by BIOS, so text mode
+ * works.
+ */
 no_long_mode:
     mov $0xb8000, %edi
     mov $0x0720, %ax
     mov $80 * 25, %ecx
     rep stosw
     mov $0xb8000, %edi
-    mov $complaint, %esi
+    mov $error_message, %esi
 1:  mov $0x3fd, %dx
-    mov $10000, %ecx /* reads of the port, after which it is taken for stalled */
+    mov $10000, %ecx /* poll the port this many times, then give up */
 3:  in %dx, %al
     test $0x20, %al
     loopz 3b
@@ -93,7 +99,7 @@ long_mode:
     call kernel_main
 
     .section .rodata
-complaint:
+error_message:
     .asciz "[nucleo] this CPU lacks long mode or no-execute: make the machine a 64-bit one\r\n"
 
     .data

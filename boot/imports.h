@@ -44,7 +44,7 @@ IMPORT(u64, machine, readMsr, u32 msr) { u32 low, high; __asm__ volatile("rdmsr"
 IMPORT(void, machine, writeMsr, u32 msr, u64 value) { ASM("wrmsr", , "c"(msr), "a"((u32)value), "d"((u32)(value >> 32))); }
 IMPORT(void, machine, loadPageTables, u64 root) { ASM("mov %0, %%cr3", , "r"(root)); }
 IMPORT(void, machine, awaitInterrupt) { ASM("sti; hlt; cli", ); }
-/* The nops cost an emulator nothing, and bring it near one instruction a nanosecond. */
+/* The nops cost the emulator no time, and bring its speed close to one instruction a nanosecond. */
 IMPORT(void, machine, admitInterrupts) { u32 turns; ASM("mov $200, %0; sti; 1: nop; nop; nop; dec %0; jnz 1b; cli", "=r"(turns)); }
 IMPORT(void, machine, halt) { for (;;) ASM("cli; hlt", ); }
 IMPORT(u64, machine, frameAddress) { return (u64)__builtin_frame_address(0); }
@@ -72,7 +72,7 @@ SYMBOL(machine, processEntry)
 SYMBOL(machine, primitiveExit)
 IMPORT(u32, bus, ioFrames) { u32 at; __asm__("mov $ioFrames, %0" : "=r"(at)); return at; }
 
-/* Offset and size are 32 bits each, so even an unchecked pair stays in its own 8 GiB. */
+/* An offset and a size have 32 bits each, so even an unchecked pair stays inside its own 8 GiB. */
 #define IN_CALLER(offset) (user_base + (offset))
 #define IN_IO(offset) ((u8 *)IO_MEMORY + (offset))
 

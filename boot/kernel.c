@@ -27,14 +27,16 @@ INLINE void leave_io(UNUSED char *in_io) {
     ASM("cli", );
 }
 
-/* Flattened: all that it calls is inlined, but for what the build has marked as cold. */
+/*
+ * A primitive is flattened: everything that it calls is inlined, except functions marked as cold.
+ */
 #define PRIMITIVE(number, module, name, result, parameters, ...)                  \
     __asm__(".globl primitive_number_" #name "; primitive_number_" #name " = " #number); \
     static FLATTEN result primitive_##name parameters {                           \
         ENTER_##module;                                                           \
         return w2c_##module##_primitive_##name(__VA_ARGS__); \
     }
-#include "primitives.h" /* the build writes it, from the functions marked @primitive */
+#include "primitives.h" /* generated from the functions marked @primitive */
 #undef PRIMITIVE
 
 static void no_such_primitive(void) {

@@ -1,4 +1,4 @@
-/* The ring-3 side: one translation unit of a program, and its system calls. */
+/* The ring 3 side: wraps one translation unit of a program, and implements its system calls. */
 #include "wasm-rt.h"
 
 /* The kernel keeps the process's memory in this register. Its globals are just below. */
@@ -7,9 +7,9 @@ register u8 *user_base __asm__("r15");
 #define user_size user_instance.memory_size
 
 /*
- * The build writes a stub with this for each primitive that the program declares, and the linker
- * supplies the number. The kernel preserves no register but rbp, rsp and r15. `syscall` takes rcx, so
- * the arguments go where C has its first three and its fifth and sixth.
+ * The build generates a stub with this macro for each primitive that the program declares, and the
+ * linker supplies the primitive's number. The kernel preserves only rbp, rsp and r15. `syscall`
+ * overwrites rcx, so the five arguments go in the registers of C's arguments 1, 2, 3, 5 and 6.
  */
 #define SYSCALL(name, a, b, c, d, e)                                                            \
     ({                                                                                          \
@@ -23,7 +23,7 @@ register u8 *user_base __asm__("r15");
                             "xmm9", "xmm10", "xmm11", "xmm12", "xmm13", "xmm14", "xmm15", "memory"); \
         rax;                                                                                    \
     })
-/* A register that the primitive ignores, so that no instruction is spent on it. */
+/* An argument that the primitive ignores. It takes no instruction to set. */
 #define ANY ({ u64 any; __asm__ volatile("" : "=r"(any)); any; })
 
 #define w2c_primitives_cycles __builtin_ia32_rdtsc
@@ -40,7 +40,10 @@ static void wasm_trap(u32 kind) {
     grown ? before : (u64)-1; })
 #define user_allocate(pages) if (user_grow(pages) != 0) TRAP(OUT_OF_MEMORY)
 
-/* The unit with the program's own code starts each process. With a `body`, it is a copy. */
+/*
+ * The unit with the program's own code defines where a process starts. A `body` means an activated
+ * process.
+ */
 void user_instantiate(void), w2c_user_main(void), w2c_user_runBody(u32 body, u32 arg);
 #define DECLARE_INSTANCE(module)
 #define DEFINE_INSTANCE(module)                                          \

@@ -1,7 +1,7 @@
-/* The ways into the kernel: interrupts, exceptions and system calls. */
+/* The entry points into the kernel: interrupts, exceptions and system calls. */
 
 #define KERNEL_STACK_TOP task_state + 4
-#define USER_FLAGS 0x202 /* interrupts on, and no right to use ports */
+#define USER_FLAGS 0x202 /* interrupts on, no port access */
 
     .text
 
@@ -28,7 +28,7 @@ trap:
     .irp register, rax, rbx, rcx, rdx, rsi, rdi, r8, r9, r10, r11, r12, r13, r14
     push %\register
     .endr
-    mov 15 * 8(%rsp), %rax /* the interrupted instruction, posing as a return address */
+    mov 15 * 8(%rsp), %rax /* the interrupted instruction, stored like a return address */
     inc %rax
     push %rax
     push %rbp
@@ -78,7 +78,9 @@ primitiveExit:
     sysretq
     .cfi_endproc
 
-/* No call in the kernel preserves a register, so there are none to save. See `Context`. */
+/*
+ * The kernel is compiled with no callee-saved registers, so there are none to save. See `Context`.
+ */
     .globl switch_context
 switch_context:
     push %rbp
@@ -97,7 +99,7 @@ processEntry:
     call kernel_start_process
     .cfi_endproc
 
-/* enter_program(body, arg, stack): program_start gets the first two. */
+/* enter_program(body, arg, stack) calls program_start(body, arg) in ring 3. */
     .globl enter_program
 enter_program:
     mov %rdx, %rsp

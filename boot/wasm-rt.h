@@ -1,6 +1,6 @@
 /*
- * What the code from wasm2c is compiled against, on a machine with no C library. A module called
- * `m` has its memory at m_base, of m_size bytes, and its globals in m_instance.
+ * The runtime that wasm2c's output is compiled against, without a C library. A module called `m`
+ * has m_size bytes of memory at m_base, and its globals in m_instance.
  */
 #pragma once
 #include "base.h"
@@ -18,7 +18,7 @@ static __attribute__((noreturn, cold, noinline, unused)) void wasm_trap(u32 kind
 #define UNREACHABLE TRAP(UNREACHABLE)
 #define wasm_rt_memcpy __builtin_memcpy
 
-/* Unmapped pages catch bad addresses and runaway recursion, so neither is checked in code. */
+/* Unmapped pages catch bad addresses and runaway recursion, so the code checks for neither. */
 #define ANYWHERE(type) typedef type __attribute__((may_alias, aligned(1))) any_##type;
 ANYWHERE(u8) ANYWHERE(u16) ANYWHERE(u32) ANYWHERE(u64) ANYWHERE(f32) ANYWHERE(f64)
 ANYWHERE(s8) ANYWHERE(s16) ANYWHERE(s32)
@@ -43,7 +43,7 @@ static inline void load_segments(u8 *base, const struct segment *segment) {
     for (; segment->bytes; segment++) memmove(base + segment->at, segment->bytes, segment->size);
 }
 
-/* For what a module's other translation units may use, if it has any. */
+/* Marks a definition that the module's other translation units use, if it has several. */
 #ifdef SPLIT
 #define SHARED EXPORTED
 #else

@@ -1,6 +1,6 @@
 // Broadcasts each line that you type, and prints what the others say. "/quit" or Ctrl-D leaves.
 //
-//   nucleo lab examples/chat.ts examples/chat.ts examples/chat.ts
+//   ./nucleo lab examples/chat.ts examples/chat.ts examples/chat.ts
 //
 // In a lab, start a line with "2:" to type on machine 2.
 import {

@@ -1,6 +1,6 @@
 // Sends every message back to where it came from, until one says "bye".
 //
-//   nucleo lab examples/ping.ts examples/echo.ts
+//   ./nucleo lab examples/ping.ts examples/echo.ts
 import { receiveMessage, sendMessage } from "nucleo";
 
 export function main(): void {

@@ -1,7 +1,7 @@
-// The exam's own scenario: five callers with bad pointers are aborted, and then 13 messages, more
-// than the ring holds, must come whole and in order.
+// The exam's own scenario. Five callers with bad pointers are aborted. Then 13 messages, which is
+// more than the ring holds, must arrive intact and in order.
 //
-//   nucleo run examples/exam.ts --messages examples/exam.jsonl --lossy
+//   ./nucleo run examples/exam.ts --messages examples/exam.jsonl --lossy
 import { activate, processId, receive, semInit, semSignal, semWait, shutdown } from "nucleo";
 
 const COUNT: u32 = 13;
@@ -23,7 +23,7 @@ function callBadly(way: u32): void {
   shutdown(1);
 }
 
-/** Message n comes from computer 100 + n, and is n times the nth letter. */
+/** Message n comes from computer 100 + n, and holds the nth letter repeated n times. */
 function checkMessage(number: u32): bool {
   store<u64>(len, BUFFER_SIZE);
   if (!receive(src, msg, len)) return false;

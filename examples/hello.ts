@@ -1,6 +1,6 @@
 // Prints the messages that the card receives, until one says "bye".
 //
-//   nucleo run examples/hello.ts --messages examples/hello.jsonl
+//   ./nucleo run examples/hello.ts --messages examples/hello.jsonl
 import { address, receiveMessage } from "nucleo";
 
 export function main(): void {

@@ -1,14 +1,14 @@
 // Measures round trips to a computer that runs echo.ts.
 //
-//   nucleo lab examples/ping.ts examples/echo.ts --delay 5-20
+//   ./nucleo lab examples/ping.ts examples/echo.ts --delay 5-20
 import { address, receiveWithin, sendText, shutdown } from "nucleo";
 
 const COUNT = 5;
-const PATIENCE_MS = 3000;
+const TIMEOUT_MS = 3000;
 
-/** False if the answer does not come. A late answer to an earlier ping is passed over. */
+/** Returns false if the answer does not come. A late answer to an earlier ping is ignored. */
 function awaitAnswer(text: string): bool {
-  for (let answer = receiveWithin(PATIENCE_MS); answer; answer = receiveWithin(PATIENCE_MS)) {
+  for (let answer = receiveWithin(TIMEOUT_MS); answer; answer = receiveWithin(TIMEOUT_MS)) {
     if (answer.text() == text) return true;
   }
   return false;

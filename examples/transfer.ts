@@ -1,6 +1,6 @@
 // Stop-and-wait: computer 1 sends a file to computer 2 over a network that loses messages.
 //
-//   nucleo lab examples/transfer.ts examples/transfer.ts --loss 20%
+//   ./nucleo lab examples/transfer.ts examples/transfer.ts --loss 20%
 //
 // Each block starts with its number, and the receiver answers with that number. The sender
 // repeats a block until it is answered. An empty block marks the end.
@@ -9,11 +9,17 @@ import { Message, address, receiveWithin, sendMessage, shutdown } from "nucleo";
 const SENDER: u32 = 1;
 const RECEIVER: u32 = 2;
 const FILE_SIZE = 64_000;
-/** With its number, a block fits the 1488 bytes that a LAN with the usual MTU of 1500 carries. */
+/**
+ * A block and its number fit in 1488 bytes, the largest payload on a LAN with the usual MTU of
+ * 1500.
+ */
 const BLOCK_SIZE = 1400;
 const RETRY_MS = 150;
 const MAX_TRIES = 100;
-/** The last answer may be lost too, so the receiver stays until the sender has been quiet. */
+/**
+ * The last answer may be lost too, so the receiver waits until the sender has been quiet for this
+ * long.
+ */
 const LINGER_MS = 2000;
 
 function numbered(number: u32, data: Uint8Array): Uint8Array {
@@ -35,7 +41,8 @@ function checksum(data: Uint8Array, start: u32 = 0): u32 {
 function sendBlock(number: u32, data: Uint8Array): i32 {
   for (let tries = 1; tries <= MAX_TRIES; tries++) {
     sendMessage(RECEIVER, numbered(number, data));
-    // An answer to an earlier block is no reason to repeat this one: that would double the traffic.
+    // Ignore an answer to an earlier block. Repeating this block because of it would double the
+    // traffic.
     for (let answer = receiveWithin(RETRY_MS); answer; answer = receiveWithin(RETRY_MS)) {
       if (numberOf(answer) == number) return tries;
     }
@@ -66,7 +73,7 @@ function receiveFile(): void {
     const block = receiveWithin(LINGER_MS);
     if (!block && complete) break;
     if (!block) continue;
-    // A block that we already have means that our answer was lost: answer again, keep nothing.
+    // If we already have this block, our answer was lost. Answer again, and discard the block.
     sendMessage(SENDER, numbered(numberOf(block), new Uint8Array(0)));
     if (numberOf(block) != expected) continue;
     const data = block.payload.subarray(4);

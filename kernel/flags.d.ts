@@ -1,7 +1,9 @@
-// Constants that the build defines, so that what they guard is not compiled when they are 0.
+// Constants that the build defines. Code guarded by a constant that is 0 is not compiled.
 
 /** Report events for `nucleo run --trace`. */
 declare const TRACE: i32;
 
-/** The collector checks its own state, and overwrites what it frees, so that a use of that shows. */
+/**
+ * Make the collector check its own state and overwrite freed memory, to expose a use after free.
+ */
 declare const CHECK_HEAP: i32;

@@ -1,4 +1,4 @@
-// What programs may write beyond AssemblyScript's own types, for the editor.
+// Type declarations for editors: the features that our compiler adds to AssemblyScript.
 
 declare namespace console {
   export function log(...values: unknown[]): void;
@@ -8,7 +8,7 @@ declare namespace console {
   export function error(...values: unknown[]): void;
 }
 
-// for...of
+// The declarations below make `for...of` type-check.
 interface IteratorOf<T> {
   next(): { value: T; done?: false } | { value: unknown; done: true };
 }

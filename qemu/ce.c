@@ -1,9 +1,10 @@
 /*
  * ce: a PCI network card for learning DMA and interrupts.
  *
- * This file is the exam's card: a message arrives, goes to the buffer at HEAD
- * and raises the line, and the driver answers through BAR0. Section numbers
- * are those of docs/datasheet.md. ce.h lists the files beside it.
+ * This file is the card of the exam. It copies each arriving message to the
+ * buffer at HEAD and raises its interrupt line, and the driver controls it
+ * through BAR0. Section numbers refer to docs/datasheet.md. ce.h lists the
+ * card's other files.
  *
  * SPDX-License-Identifier: GPL-2.0-or-later
  */
@@ -32,7 +33,7 @@ void ce_drop(CeState *s, const CeMessage *message)
     trace_ce_drop(le32_to_cpu(message->src), le32_to_cpu(message->len));
 }
 
-/* Puts a valid message in the buffer at HEAD. False if it was lost. */
+/* Copies a valid message to the buffer at HEAD. False if it was dropped. */
 bool ce_deliver(CeState *s, const CeMessage *message)
 {
     size_t size = ce_message_size(message);
@@ -50,7 +51,7 @@ bool ce_deliver(CeState *s, const CeMessage *message)
         return false;
     }
     if (size > desc.len) {
-        ce_explain_cut(s, size, desc.len);
+        ce_explain_truncation(s, size, desc.len);
     }
     ce_trace_arrival(s, message);
     s->rx.head = (s->rx.head + 1) % CE_RING_SIZE;
@@ -58,7 +59,7 @@ bool ce_deliver(CeState *s, const CeMessage *message)
     return true;
 }
 
-/* The message in a frame, if there is one and it is for this computer. */
+/* The message in a frame, or NULL unless it is valid and for this computer. */
 const CeMessage *ce_accept(CeState *s, const uint8_t *frame, size_t size)
 {
     const CeMessage *message = (const void *)(frame + ETH_HLEN);

@@ -1,6 +1,6 @@
 /*
- * ce: the card's state, and what its files ask of each other.
- * tools/qemu/versions.ts says which QEMUs it builds against.
+ * ce: the card's state, and the functions that its files share.
+ * tools/qemu/versions.ts lists the QEMU versions that it builds with.
  *
  * SPDX-License-Identifier: GPL-2.0-or-later
  */
@@ -112,19 +112,19 @@ struct CeState {
     uint32_t flood_count;
     CeMessage flood_message;
 
-    /* With chain=on: the message being stored, and how much of it has been. */
+    /* With chain=on: the message being stored, and how much of it is done. */
     uint8_t chain_data[CE_CHAIN_HEADER_SIZE + CE_MAX_PAYLOAD];
     uint32_t chain_size, chain_done;
 
-    bool announced;         /* `ready` has had its byte */
+    bool announced;         /* the byte has been written to `ready` */
     bool holding;           /* the back end keeps a frame until we flush */
     bool sending;           /* the back end has not finished with our frame */
     bool sending_stale;     /* ... and a reset has since emptied the ring */
 
     /*
-     * QEMU discards the frames it holds for us whenever the VM stops, be it
-     * for a breakpoint or a snapshot. A lossless card takes them over: they
-     * wait here, message after message, from backlog_start to backlog_size.
+     * QEMU discards the frames that it holds for us whenever the VM stops, as
+     * at a breakpoint or a snapshot. So a lossless card copies the messages
+     * here, one after another, from backlog_start to backlog_size.
      */
     uint8_t *backlog;
     uint32_t backlog_start, backlog_size;
@@ -148,7 +148,7 @@ static inline bool ce_message_valid(const CeMessage *message, size_t size)
            ce_message_size(message) <= size;
 }
 
-/* Every access reaches the card as issued, so that it can explain bad ones. */
+/* Accept any access size, so that the card can explain a bad access. */
 #define CE_ANY_ACCESS \
     { .min_access_size = 1, .max_access_size = 4, .unaligned = true }
 
@@ -162,7 +162,7 @@ ssize_t ce_receive(NetClientState *nc, const uint8_t *frame, size_t size);
 
 /* ce_dma.c: the guest's memory */
 bool ce_may_dma(CeState *s);
-const char *ce_reach(CeState *s);
+const char *ce_dma_area_name(CeState *s);
 bool ce_dma(CeState *s, uint64_t addr, void *data, size_t size, bool write);
 bool ce_read_descriptor(CeState *s, CeRing *ring, CeDescriptor *desc);
 bool ce_move_buffer(CeState *s, CeRing *ring, const CeDescriptor *desc,
@@ -183,17 +183,17 @@ bool ce_hold(CeState *s, const CeMessage *message);
 void ce_refill(CeState *s);
 void ce_backlog_clear(CeState *s);
 
-/* ce_explain.c: words for a driver's mistakes, and for a trace */
+/* ce_explain.c: messages about a driver's mistakes, and trace events */
 void G_GNUC_PRINTF(3, 4)
 ce_explain(CeState *s, CeMistake mistake, const char *format, ...);
 #define ce_error(s, ...) ((s)->errors++, ce_explain(s, __VA_ARGS__))
 bool ce_access_valid(CeState *s, hwaddr reg, unsigned size);
 void ce_explain_write(CeState *s, hwaddr reg, uint32_t value);
-void ce_explain_cut(CeState *s, size_t size, uint32_t room);
+void ce_explain_truncation(CeState *s, size_t size, uint32_t room);
 void ce_explain_address(CeState *s, uint32_t dst);
 void ce_trace_arrival(CeState *s, const CeMessage *message);
 
-/* ce_migration.c: the saved state. ce_device.c puts it all on the PCI bus. */
+/* ce_migration.c: the saved state. ce_device.c registers the PCI device. */
 extern const VMStateDescription vmstate_ce;
 
 #endif

@@ -7,7 +7,7 @@
 #include "qemu/osdep.h"
 #include "ce.h"
 
-/* Fills the descriptor at HEAD with the next part. False if that failed. */
+/* Copies the next part of the message to the buffer at HEAD. False on error. */
 static bool ce_chain_store(CeState *s)
 {
     uint64_t len_field = (uint64_t)s->rx.base +
@@ -19,7 +19,7 @@ static bool ce_chain_store(CeState *s)
     if (!ce_read_descriptor(s, &s->rx, &desc)) {
         return false;
     }
-    /* Its len is 16 bits, and the other 16 are eop. */
+    /* In this mode, len is the low 16 bits and eop is the high 16. */
     size = MIN(left, desc.len & UINT16_MAX);
     if (!size) {
         ce_error(s, CE_SHORT_BUFFER,
@@ -44,7 +44,7 @@ static bool ce_chain_store(CeState *s)
     return true;
 }
 
-/* Stores what it can of the message in hand. False if that was lost. */
+/* Stores as much of the current message as fits. False if it was dropped. */
 bool ce_chain_continue(CeState *s)
 {
     bool lost = false;
@@ -67,8 +67,8 @@ bool ce_chain_continue(CeState *s)
 }
 
 /*
- * There is a descriptor, so no earlier message is in hand: the card pauses
- * only at TAIL, and goes on as soon as that moves.
+ * Starts to store a message. The card owns a descriptor, so no earlier message
+ * is unfinished: it pauses only at TAIL, and resumes as soon as TAIL moves.
  */
 bool ce_chain_begin(CeState *s, const CeMessage *message)
 {
@@ -99,7 +99,7 @@ static bool ce_chain_valid(void *opaque, int version_id)
            s->chain_size <= sizeof(s->chain_data);
 }
 
-/* Saved only in mid-message, so any other state is as a plain card's. */
+/* Saved only during a message, so any other state has the original format. */
 const VMStateDescription vmstate_ce_chain = {
     .name = TYPE_CE "/chain",
     .version_id = 1,

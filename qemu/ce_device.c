@@ -7,7 +7,9 @@
 #include "qemu/osdep.h"
 #include "ce.h"
 
-/* Held arrivals have not reached the card yet, so they outlive a reset. */
+/*
+ * Messages in the backlog have not reached the card, so they survive a reset.
+ */
 static void ce_reset(DeviceState *dev)
 {
     CeState *s = CE(dev);
@@ -64,7 +66,7 @@ static void ce_expose_register(Object *obj, const char *name, uint32_t *value)
     object_property_add_uint32_ptr(obj, name, value, OBJ_PROP_FLAG_READ);
 }
 
-/* For debuggers, which must see HEAD without answering the interrupt. */
+/* Lets a debugger read the registers without acknowledging the interrupt. */
 static void ce_instance_init(Object *obj)
 {
     CeState *s = CE(obj);

@@ -20,13 +20,13 @@ bool ce_may_dma(CeState *s)
     return false;
 }
 
-/* What a sentence calls the memory that the card may use. */
-const char *ce_reach(CeState *s)
+/* The name that error messages use for the memory that the card may reach. */
+const char *ce_dma_area_name(CeState *s)
 {
     return s->fence_size ? "the driver's memory" : "RAM";
 }
 
-/* The fence is a property, which no register reaches and no reset clears. */
+/* The fence is a device property, so the guest cannot change or reset it. */
 static bool ce_fenced_off(CeState *s, uint64_t addr, size_t size)
 {
     return s->fence_size &&
@@ -35,8 +35,8 @@ static bool ce_fenced_off(CeState *s, uint64_t addr, size_t size)
 }
 
 /*
- * Moves all @size bytes or none. Only RAM below 4 GiB qualifies, so a guest
- * cannot turn the card against any device's registers, its own included.
+ * Transfers all @size bytes or none. Only RAM below 4 GiB is allowed, so a
+ * guest cannot aim DMA at the registers of any device, including this one.
  */
 bool ce_dma(CeState *s, uint64_t addr, void *data, size_t size, bool write)
 {
@@ -81,7 +81,7 @@ bool ce_read_descriptor(CeState *s, CeRing *ring, CeDescriptor *desc)
         ce_error(s, CE_RING_OUTSIDE_RAM,
                  "a message was lost because %s holds 0x%x, outside %s: write "
                  "the descriptors' physical address, not a virtual one",
-                 name, ring->base, ce_reach(s));
+                 name, ring->base, ce_dma_area_name(s));
         return false;
     }
     desc->addr = le32_to_cpu(desc->addr);
@@ -100,6 +100,6 @@ bool ce_move_buffer(CeState *s, CeRing *ring, const CeDescriptor *desc,
              "outside %s: store the buffer's physical address in it, not a "
              "virtual one",
              ring == &s->rx ? "receive" : "transmit", ring->head, desc->addr,
-             ce_reach(s));
+             ce_dma_area_name(s));
     return false;
 }

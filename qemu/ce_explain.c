@@ -1,5 +1,6 @@
 /*
- * ce: sentences for a driver's mistakes (§7), and the trace of an arrival.
+ * ce: error messages for a driver's mistakes (§7), and the trace event for an
+ * arriving message.
  *
  * SPDX-License-Identifier: GPL-2.0-or-later
  */
@@ -7,7 +8,7 @@
 #include "qemu/osdep.h"
 #include "ce.h"
 
-/* Traces a mistake every time, and explains it the first time. */
+/* Traces a mistake every time, and logs it the first time. */
 void ce_explain(CeState *s, CeMistake mistake, const char *format, ...)
 {
     g_autofree char *sentence = NULL;
@@ -36,7 +37,7 @@ bool ce_access_valid(CeState *s, hwaddr reg, unsigned size)
     return false;
 }
 
-/* For a write that the card has ignored. */
+/* Explains why the card ignored a write. */
 void ce_explain_write(CeState *s, hwaddr reg, uint32_t value)
 {
     const char *half = reg < CE_BAR1 ? "" : "TX";
@@ -58,7 +59,7 @@ void ce_explain_write(CeState *s, hwaddr reg, uint32_t value)
     }
 }
 
-void ce_explain_cut(CeState *s, size_t size, uint32_t room)
+void ce_explain_truncation(CeState *s, size_t size, uint32_t room)
 {
     ce_error(s, CE_SHORT_BUFFER,
              "a message of %zu bytes was cut to the %u of descriptor %u: "
@@ -66,7 +67,7 @@ void ce_explain_cut(CeState *s, size_t size, uint32_t room)
              size, room, s->rx.head, sizeof(CeMessage));
 }
 
-/* The exam promises that every message is for this computer. */
+/* Only with course=on, since the exam says that every message is for us. */
 void ce_explain_address(CeState *s, uint32_t dst)
 {
     if (s->course) {

@@ -1,5 +1,6 @@
 /*
- * ce: the aids that keep the ring fed: `lossless`, `flood` and `ready` (§8).
+ * ce: the test aids that supply the ring with messages: the properties
+ * `lossless`, `flood` and `ready` (§8).
  *
  * SPDX-License-Identifier: GPL-2.0-or-later
  */
@@ -26,7 +27,7 @@ void ce_backlog_clear(CeState *s)
     s->backlog_start = s->backlog_size = 0;
 }
 
-/* For a message that has no buffer yet. True if the back end is to keep it. */
+/* Holds a message that has no buffer yet. True if the back end must keep it. */
 bool ce_hold(CeState *s, const CeMessage *message)
 {
     if (!runstate_is_running()) {
@@ -38,7 +39,9 @@ bool ce_hold(CeState *s, const CeMessage *message)
     return true;
 }
 
-/* The guest has made room: fill it with whatever is waiting, oldest first. */
+/*
+ * Called when the guest adds buffers. Delivers waiting messages, oldest first.
+ */
 void ce_refill(CeState *s)
 {
     if (!s->announced && ce_has_descriptor(&s->rx)) {

@@ -13,7 +13,7 @@ void ce_put_mac(uint8_t *mac, uint32_t address)
     stl_be_p(mac + 2, address);
 }
 
-/* Builds the frame for descriptor TXHEAD. Its size, or 0 if it is lost. */
+/* Builds the frame for descriptor TXHEAD. Returns its size, or 0 on error. */
 static size_t ce_build_frame(CeState *s, uint8_t *frame)
 {
     CeMessage *message = (void *)(frame + ETH_HLEN);
@@ -41,7 +41,7 @@ static size_t ce_build_frame(CeState *s, uint8_t *frame)
                 le32_to_cpu(message->len), false)) {
         ce_error(s, CE_BUFFER_OUTSIDE_RAM,
                  "a message was lost because the buffer of transmit descriptor "
-                 "%u runs outside %s: %s", s->tx.head, ce_reach(s),
+                 "%u runs outside %s: %s", s->tx.head, ce_dma_area_name(s),
                  s->fence_size ? "give the physical address of a whole buffer"
                                : "keep all of it in RAM");
         return 0;
@@ -64,7 +64,7 @@ static void ce_finish_descriptor(CeState *s)
 
 static void ce_sent(NetClientState *nc, ssize_t size);
 
-/* TXHEAD passes a message only once the back end has taken all of it. */
+/* TXHEAD advances only once the back end has taken the whole message. */
 static void ce_transmit(CeState *s)
 {
     uint8_t frame[ETH_HLEN + sizeof(CeMessage)];
@@ -87,7 +87,7 @@ static void ce_transmit(CeState *s)
     }
 }
 
-/* @size is 0 if a stopping VM discarded the frame: it goes again on resume. */
+/* @size is 0 if a stopping VM discarded the frame. It is resent on resume. */
 static void ce_sent(NetClientState *nc, ssize_t size)
 {
     CeState *s = qemu_get_nic_opaque(nc);
@@ -158,7 +158,7 @@ static void ce_bar1_write(void *opaque, hwaddr offset, uint64_t value,
         if (!s->control) {
             ce_set_interrupt(s, &s->tx, false);
         }
-    } else if (reg != CE_MARK) {    /* whose whole effect is the trace event */
+    } else if (reg != CE_MARK) {    /* MARK only causes the trace event */
         ce_explain_write(s, reg, value);
     }
 }

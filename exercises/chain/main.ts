@@ -1,6 +1,6 @@
 // Prints the first 100 bytes of each message, until one says "bye".
 //
-//   nucleo run main.ts --driver . --messages messages.jsonl
+//   ./nucleo run main.ts --driver . --messages messages.jsonl
 import { receive } from "nucleo/exercise";
 
 const ROOM: u64 = 100;

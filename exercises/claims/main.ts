@@ -1,6 +1,6 @@
 // Three workers each claim a message, and the last to claim is the first to take its own.
 //
-//   nucleo run main.ts --driver . --messages messages.jsonl
+//   ./nucleo run main.ts --driver . --messages messages.jsonl
 import { activate, sleep } from "nucleo";
 import { receive, waitnet } from "nucleo/exercise";
 

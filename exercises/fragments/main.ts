@@ -1,6 +1,6 @@
 // Three processes each send a long message to everybody. To see the packets leave:
 //
-//   nucleo run main.ts --driver . --pcap sent.pcap
+//   ./nucleo run main.ts --driver . --pcap sent.pcap
 import { BROADCAST, activate } from "nucleo";
 import { send } from "nucleo/exercise";
 

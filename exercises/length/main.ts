@@ -1,6 +1,6 @@
 // Asks how long each message is, makes just enough room for it, and takes it; until one says "bye".
 //
-//   nucleo run main.ts --driver . --messages messages.jsonl
+//   ./nucleo run main.ts --driver . --messages messages.jsonl
 import { receive, waitnet } from "nucleo/exercise";
 
 const HEADER_SIZE = 8;

@@ -1,6 +1,6 @@
 // One process listens on port 1 and another on port 2, until each is told "bye". Nobody reads port 3.
 //
-//   nucleo run main.ts --driver . --messages messages.jsonl
+//   ./nucleo run main.ts --driver . --messages messages.jsonl
 import { activate } from "nucleo";
 import { receive } from "nucleo/exercise";
 

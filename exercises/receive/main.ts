@@ -1,6 +1,6 @@
 // Prints the messages that the card receives, until one says "bye".
 //
-//   nucleo run main.ts --driver . --messages messages.jsonl
+//   ./nucleo run main.ts --driver . --messages messages.jsonl
 import { address, receiveMessage } from "nucleo";
 
 export function main(): void {

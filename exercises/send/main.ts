@@ -1,6 +1,6 @@
 // Sends 20 messages to everybody, which is more than the ring holds. To see them leave:
 //
-//   nucleo run main.ts --driver . --pcap sent.pcap
+//   ./nucleo run main.ts --driver . --pcap sent.pcap
 import { BROADCAST } from "nucleo";
 import { send } from "nucleo/exercise";
 

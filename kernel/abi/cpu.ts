@@ -1,5 +1,5 @@
-// Single instructions, implemented in boot/imports.h. Each is a compiler barrier: what the code
-// stored before it is in memory, and what it loads afterwards is loaded afresh.
+// Single CPU instructions, implemented in boot/imports.h. Each call is also a compiler barrier: the
+// compiler completes earlier stores before the call, and repeats loads after it.
 
 export declare function inb(port: u16): u8;
 export declare function inw(port: u16): u16;

@@ -1,4 +1,5 @@
-// What the kernel and the tools that run it agree on.
+// Constants shared by the kernel and the host tools that run it: exit statuses, log events and
+// trace events.
 
 export enum ExitStatus {
   Success = 0,
@@ -13,79 +14,88 @@ export enum ExitStatus {
 export const LOG_PORT: u16 = 0xe9;
 
 /**
- * On that port, a line may have an event in it: EVENT_START, its kind and two numbers in decimal,
- * and EVENT_END. The tools go by events, so the log's wording is free to change. No text can forge
- * one, since the log prints no control character.
+ * A log line on that port may contain an event: EVENT_START, then the event's kind and two numbers
+ * in decimal, then EVENT_END. The tools read the events, so the wording of the log is free to
+ * change. Logged text cannot fake an event, because the log never prints control characters.
  */
 export const EVENT_START: u8 = 0x1e;
 export const EVENT_END: u8 = 0x1f;
 
 export enum LogEvent {
-  /** For a line that the tools need not understand. */
+  /** A line that the tools do not need to interpret. */
   None,
-  /** The network card can receive. */
+  /** The network card is ready to receive. */
   CardReady,
-  /** The exit status. */
+  /** The kernel has halted. The number is the exit status. */
   Halted,
-  /** The process. The rest of the line is the cause. */
+  /** The number is the process id. The rest of the line is the cause. */
   Aborted,
   Panic,
-  /** One step of a backtrace: the code address. */
+  /** One frame of a backtrace. The number is the code address. */
   Frame,
-  /** In a report of who waits on what: the process; for `Waiting`, the semaphore. */
+  /**
+   * Lines of the report on blocked processes. The numbers are the process id and, for `Waiting`,
+   * the semaphore id.
+   */
   Running,
   Ready,
   Waiting,
-  /** The line; how often it has fired. */
+  /** The numbers are an interrupt line and how many times it has fired. */
   Interrupts,
-  /** The rest of the line is the positions of the receive ring. */
+  /** The rest of the line gives the positions in the receive ring. */
   Ring,
-  /** The rest of the line is a driver's own. */
+  /** The rest of the line was logged by a driver. */
   DriverSays,
 }
 
-/** Starts the boot module that names code addresses; see system/diagnosis/places.ts. */
-export const PLACES_MAGIC: u32 = 0x63616c70;
+/**
+ * The first word of the boot module that maps code addresses to source lines. See
+ * system/diagnosis/line_table.ts.
+ */
+export const LINE_TABLE_MAGIC: u32 = 0x63616c70;
 
-/** A traced kernel writes `kind << 27 | subject << 16 | value` to the card's MARK register. */
+/**
+ * The kinds of trace event. A kernel built for tracing writes `kind << 27 | subject << 16 | value`
+ * to the card's MARK register.
+ */
 export enum TraceKind {
-  /** Process; its priority. */
+  /** Subject: a process. Value: its priority. */
   Create,
-  /** Process; the interrupt line that it serves. */
+  /** Subject: an interrupt process. Value: its interrupt line. */
   Handler,
   End,
   Run,
-  /** The running process sleeps; for how many ticks. */
+  /** The running process sleeps. Value: the number of ticks. */
   Delay,
-  /** Process that is ready again. */
+  /** Subject: a process that has become ready. */
   Wake,
-  /** Semaphore; its count afterwards. */
+  /** For these four, subject: a semaphore. Value: its count afterwards. */
   SemInit,
   SemPass,
   SemBlock,
   SemSignal,
-  /** Interrupt line. */
+  /** Subject: an interrupt line. */
   Interrupt,
-  /** Interrupt line; 1 if it is now masked. */
+  /** Subject: an interrupt line. Value: 1 if it is now masked. */
   Mask,
   WaitForInterrupt,
-  /** No subject; which of an exercise's primitives it is. */
+  /** Value: the index of the primitive among those of the exercise. */
   ReceiveCall,
-  /** No subject; the result. */
+  /** Value: the primitive's result. */
   ReceiveReturn,
-  /** A `DriverField`; its new value. */
+  /** Subject: a `DriverField`. Value: the field's new value. */
   Field,
-  /** The running process sleeps; for how many milliseconds. */
+  /** The running process sleeps. Value: the number of milliseconds. */
   Sleep,
-  /** Semaphore; the next character of its name. */
+  /** Subject: a semaphore. Value: the next character of its name. */
   Name,
-  /** No subject; 1 as the ce driver's `init` begins, and 0 as it ends. */
+  /** Value: 1 when the ce driver's `init` starts, and 0 when it returns. */
   DriverInit,
-  /** No subject; what a driver wrote to TXTAIL, where the card is to hear of it only later. */
+  /** Value: a write to TXTAIL that the marker passes on to the card only later. */
   HeldTail,
 }
 
-/** The fields of `des_ce` that a trace follows. */
+/** The fields of `des_ce` whose changes a trace records. */
 export enum DriverField {
   ToRead,
   OldHead,

@@ -1,11 +1,11 @@
 // The exports of the `io` module that `system` calls.
 
-/** Runs a function of `io` as the body of a process; 0 is the one that starts the drivers. */
+/** Runs a function of `io` as the body of a process. A `body` of 0 starts the drivers. */
 export declare function run(body: u32): void;
 
-// These run with interrupts off, and never block.
+// The functions below run with interrupts off, and never block.
 
-/** Whether a queued message has yet to leave the machine. */
+/** True if a queued message has not left the machine yet. */
 export declare function isSending(): bool;
 /** Logs the state of the network card's ring. */
 export declare function describe(): void;

@@ -1,10 +1,11 @@
-// The one address space. The build hands these numbers to C and to the linker too.
+// The layout of the single address space. The build also passes these numbers to gcc and the
+// linker.
 //
 //   1 MiB         the image: kernel, program, then the linear memory of `system`
 //   IO_MEMORY     the linear memory of `io`, then 8 GiB that nothing else may use
 //   DIRECT_MAP    physical memory
-//   USER_SLOTS    9 GiB for each process: its stacks and globals, beyond wasm's reach, and then
-//                 its linear memory, with the unmapped rest as its guard
+//   USER_SLOTS    9 GiB for each process: its stacks and globals, which wasm cannot address,
+//                 then its linear memory. The rest is unmapped, and catches stray accesses
 
 export const PAGE_SIZE: u32 = 0x1000;
 export const WASM_PAGE_SIZE: u32 = 0x10000;
@@ -13,15 +14,15 @@ export const IMAGE_START: u64 = 0x100000;
 export const SYSTEM_MEMORY_SIZE: u32 = 0x40000;
 export const IO_MEMORY: u64 = 0x40000000;
 export const IO_MEMORY_SIZE: u32 = 0x210000;
-/** Where `io` sees devices' memory-mapped registers, as an offset in its own memory. */
+/** The offset in the memory of `io` where devices' memory-mapped registers appear. */
 export const IO_DEVICE_WINDOW: u32 = 0x10000000;
 
 export const DIRECT_MAP: u64 = 0x100000000000;
 export const USER_SLOTS: u64 = 0x300000000000;
 export const USER_SLOT_SIZE: u64 = 0x240000000;
-/** How far below a process's linear memory its globals are. */
+/** The distance from a process's wasm globals up to its linear memory. */
 export const INSTANCE_ROOM: u32 = 0x30000;
 
-// A process's linear memory: an unmapped wasm page, the shared window, then its own data.
+// A process's linear memory holds an unmapped wasm page, then shared memory, then its own data.
 export const SHARED_START: u32 = 0x10000;
 export const USER_DATA_START: u32 = 0x50000;

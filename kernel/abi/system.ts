@@ -1,5 +1,5 @@
-// The exports of the `system` module that `io` calls. All but the first five need interrupts
-// off: drivers use the wrappers in io/kit/services.ts.
+// The exports of the `system` module that `io` calls. All but the first five must be called with
+// interrupts off, so drivers use the wrappers in io/api/services.ts.
 import { LogEvent } from "./host";
 import { IpSetting } from "./network";
 

@@ -1,4 +1,4 @@
-/** A fixed array laid out as in C: numbers, or `@unmanaged` objects one after another. */
+/** A fixed-size array laid out as in C: numbers or `@unmanaged` objects, one after another. */
 @unmanaged
 export class Table<T> {
   [key: number]: T;

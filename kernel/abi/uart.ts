@@ -14,6 +14,6 @@ export enum LineStatus {
   DataReady = 0x01,
   CanSend = 0x20,
   AllSent = 0x40,
-  /** What a port with nothing behind it reads as. */
+  /** The value read from a port that has no device behind it. */
   Absent = 0xff,
 }

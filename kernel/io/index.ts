@@ -4,7 +4,9 @@ import { initConsole } from "./console/console";
 import { initInput } from "./console/input";
 import { initNetwork } from "./net/network";
 
-/** The body of each of the kernel's processes. The first has none, and starts the drivers. */
+/**
+ * Runs the body of a kernel process. The first kernel process has no body, and starts the drivers.
+ */
 export function run(body: (() => void) | null): void {
   if (body) return body();
   initNetwork();

@@ -3,9 +3,9 @@ import { ExitStatus } from "../abi/host";
 import { checkProgress } from "./diagnosis/report";
 import { bypassApic } from "./hardware/apic";
 import { startClock } from "./hardware/clock";
-import { endLine, log, tendConsole } from "./hardware/log";
+import { endLine, log, consoleTick } from "./hardware/log";
 import { VirtualAddress } from "./hardware/machine";
-import { harnessed, optionsComplaint, screenWanted } from "./hardware/options";
+import { harnessed, optionsError, screenWanted } from "./hardware/options";
 import { initPic } from "./hardware/pic";
 import { TIMER_IRQ, noteTimerInterrupt } from "./hardware/pit";
 import { checkPowerButton, halted, stop } from "./hardware/power";
@@ -26,7 +26,7 @@ import { idle, onTimer, startTimer } from "./process/timer";
 const NO_TIMER =
   "the timer does not interrupt: give the machine an 8254 timer (PIT) and an 8259 controller (PIC)";
 
-function refuse(reason: string): void {
+function failBoot(reason: string): void {
   log(reason);
   stop(ExitStatus.BadUsage);
 }
@@ -36,20 +36,20 @@ export function start(bootInformation: u32): void {
   startClock();
   initSerial();
   readBootInformation(bootInformation);
-  startClock(); // again, now that ACPI may have named a better counter
+  startClock(); // again, because ACPI may have provided a better counter
   mapKernel();
   if (screenWanted) initScreen(mapDevice);
-  if (!harnessed) endLine(); // the firmware may have left a line open
+  if (!harnessed) endLine(); // the firmware may have left a line unfinished
   armPowerButton();
   bypassApic(mapDevice);
-  const complaint = optionsComplaint();
-  if (changetype<usize>(complaint)) refuse(changetype<string>(complaint));
+  const error = optionsError();
+  if (changetype<usize>(error)) failBoot(changetype<string>(error));
   initSpaces(PROCESS_COUNT);
   log("booted with %d MiB free", freeMemory() >> 20);
 
   initProcesses();
   initPic();
-  if (!startTimer()) refuse(NO_TIMER);
+  if (!startTimer()) failBoot(NO_TIMER);
   activateKernelProcess(FIRST_BODY);
   while (true) {
     refreshScreen();
@@ -57,7 +57,7 @@ export function start(bootInformation: u32): void {
   }
 }
 
-// Called from boot/. So is every function that is marked as a primitive, wherever it is.
+// Called from boot/, as is every function that is marked as a primitive.
 export { onException, onKernelTrap } from "./diagnosis/faults";
 export { startProcess } from "./process/lifecycle";
 
@@ -67,7 +67,7 @@ export function onInterrupt(irq: u32): void {
     wakeHandlers(irq);
   } else if (onTimer()) {
     checkPowerButton();
-    tendConsole();
+    consoleTick();
     checkProgress();
   }
   preemptIfOutranked();
@@ -79,7 +79,7 @@ export function callerMemory(): VirtualAddress {
 
 // Services for `io`, declared in abi/system.ts.
 export { abortCaller, failInIo } from "./diagnosis/faults";
-export { timeWithPauses } from "./hardware/calendar";
+export { timeWithPauses } from "./hardware/wall_clock";
 export { deadlineAfter, nanoseconds } from "./hardware/clock";
 export { logForIo, writeConsole } from "./hardware/log";
 export { configuredAddress, configuredIp } from "./hardware/options";

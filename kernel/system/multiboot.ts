@@ -1,10 +1,10 @@
-// What the boot loader tells us (Multiboot 0.6.96, section 3.3). It lies in memory that we are
-// about to hand out, so all of it is read before the first frame is allocated.
-import { PLACES_MAGIC } from "../abi/host";
+// Reads the boot loader's information (Multiboot 0.6.96, section 3.3). It lies in memory that the
+// frame allocator will use, so all of it is read before the first frame is allocated.
+import { LINE_TABLE_MAGIC } from "../abi/host";
 import { DIRECT_MAP } from "../abi/layout";
 import { readAcpiTables, searchBiosForAcpi, searchForAcpi } from "./hardware/acpi";
 import { addRegion } from "./memory/frames";
-import { imageEnd, placesModule } from "./memory/kernel_space";
+import { imageEnd, lineTableModule } from "./memory/kernel_space";
 import {
   PhysicalAddress,
   VirtualAddress,
@@ -82,13 +82,13 @@ export function readBootInformation(address: PhysicalAddress): void {
   }
 }
 
-/** The first boot module is the font, and the second the table of diagnosis/places.ts. */
+/** The first boot module is the font. The second is the table that diagnosis/line_table.ts reads. */
 function readModules(list: VirtualAddress, count: u32): void {
   if (count > 0)
     copy(systemMemory() + changetype<usize>(font), follow(list + Module.Start), FONT_SIZE);
-  if (count > 1 && peek32(follow(list + Module.Next + Module.Start)) == PLACES_MAGIC) {
-    placesModule.start = peek32(list + Module.Next + Module.Start);
-    placesModule.end = peek32(list + Module.Next + Module.End);
+  if (count > 1 && peek32(follow(list + Module.Next + Module.Start)) == LINE_TABLE_MAGIC) {
+    lineTableModule.start = peek32(list + Module.Next + Module.Start);
+    lineTableModule.end = peek32(list + Module.Next + Module.End);
   }
 }
 
@@ -96,11 +96,12 @@ function readMemoryMap(map: VirtualAddress, size: u32): void {
   for (let entry = map; entry < map + size; entry += peek32(entry + Entry.Size) + 4) {
     const first = peek64(entry + Entry.Start);
     const end = first + peek64(entry + Entry.Length);
-    // Multiboot does not pass on where UEFI keeps ACPI's root pointer, but it is among the tables.
+    // Multiboot does not say where UEFI keeps ACPI's root pointer, so search the memory that holds
+    // the ACPI tables.
     if (peek32(entry + Entry.Type) == ACPI_TABLES) searchForAcpi(first, end, 4);
     if (peek32(entry + Entry.Type) != USABLE_RAM) continue;
     const start = max(first, imageEnd());
-    addRegion(start, min(end, placesModule.start));
-    addRegion(max(start, placesModule.end), end);
+    addRegion(start, min(end, lineTableModule.start));
+    addRegion(max(start, lineTableModule.end), end);
   }
 }

@@ -1,4 +1,4 @@
-// Behind `performance.now` and `Date.now`.
+// Implements `performance.now` and `Date.now`.
 import { nanoseconds, wallClock } from "./primitives";
 
 export class BootClock {

@@ -1,4 +1,4 @@
-// What stands in for `console` and `trace`.
+// Our implementations of AssemblyScript's `console` and `trace`.
 import { write } from "./primitives";
 import "./show";
 
@@ -12,7 +12,7 @@ function printLine(text: string): void {
   print(text + "\n");
 }
 
-/** Behind `trace`. */
+/** Implements `trace`. */
 export function printTrace(
   message: string,
   n: i32 = 0,
@@ -27,7 +27,10 @@ export function printTrace(
   );
 }
 
-/** Every level goes to the program's output. The compiler makes one string of a call's values. */
+/**
+ * Every log level goes to the program's output. The compiler joins a call's arguments into one
+ * string.
+ */
 export class Console {
   static log(message: string = ""): void {
     printLine(message);

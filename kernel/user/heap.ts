@@ -1,5 +1,5 @@
-// Our part in AssemblyScript's allocator: quick lists of small blocks in front of it, and what it
-// does when it has no block that is large enough.
+// Our additions to AssemblyScript's allocator: free lists for small blocks, and the policy for
+// collecting garbage and growing the heap.
 import { Block, GETHEAD, ROOT, SB_BITS, SL_BITS, growMemory, searchBlock } from "rt/tlsf";
 import { WASM_PAGE_SIZE } from "../abi/layout";
 import { Table } from "../abi/table";
@@ -8,10 +8,16 @@ import { freeMemory } from "./primitives";
 /** With its 4-byte header, a block is a multiple of 16 bytes. */
 const HEADER_SIZE: usize = 4;
 const SIZE_CLASSES: usize = 20;
-/** As a pointer it is far outside the memory, and as a length too large. */
+/**
+ * Fills freed memory. Read as a pointer it is far out of bounds, and read as a length it is too
+ * large.
+ */
 const POISON: u8 = 0x5a;
 
-/** Blocks that the collector has freed, by size. The allocator takes them to be still in use. */
+/**
+ * The free lists, one for each size class. AssemblyScript's allocator still counts these blocks as
+ * in use.
+ */
 const spare = changetype<Table<usize>>(memory.data(SIZE_CLASSES * sizeof<usize>(), 4));
 
 function sizeClassOf(size: usize): usize {
@@ -35,14 +41,20 @@ export function giveBlock(block: usize): void {
   spare[sizeClass] = block;
 }
 
-/** Most objects are tiny, and even the smallest block has room for 12 bytes. */
+/**
+ * Zeroes an object. Two stores are enough for most, and even the smallest block has room for 12
+ * bytes.
+ */
 export function clearObject(object: usize, size: usize): void {
   if (size > 12) return memory.fill(object, 0, size);
   store<u64>(object, 0);
   store<u32>(object, 0, 8);
 }
 
-/** Lets the spare blocks merge again, so that those of one size do not starve another. */
+/**
+ * Empties the free lists, so that the allocator can merge their blocks and use them for other
+ * sizes.
+ */
 function releaseSpareBlocks(): void {
   for (let sizeClass: usize = 0; sizeClass < SIZE_CLASSES; sizeClass++) {
     for (let block = spare[sizeClass]; block != 0; block = spare[sizeClass]) {
@@ -60,7 +72,8 @@ function heapSize(): usize {
 function findBlock(size: usize): Block | null {
   let block = searchBlock(ROOT, size);
   if (block || size < 1 << SB_BITS) return block;
-  // That looks only where every block is large enough. One of just this size is a list lower.
+  // `searchBlock` looks only in lists where every block is large enough. An exact fit may be one
+  // list lower.
   const level = 31 - clz(size);
   const step = <u32>(size >> (level - SL_BITS)) - (1 << SL_BITS);
   block = GETHEAD(ROOT, level - SB_BITS + 1, step);
@@ -75,8 +88,8 @@ function findOrGrow(size: usize): Block | null {
 }
 
 /**
- * A process never gives memory back, so garbage must not make it grow without need. A request that
- * is a good part of the heap pays for a full collection first; any other gets one before it fails.
+ * Finds a block when the allocator has none. A process never returns memory, so a large request
+ * collects garbage before it grows the heap. A small request collects only if the heap cannot grow.
  */
 export function makeRoom(size: usize): Block {
   let block: Block | null = null;
@@ -89,8 +102,11 @@ export function makeRoom(size: usize): Block {
   return changetype<Block>(block);
 }
 
-/** The allocator would like to double the memory. It gets no more than it leaves for the others. */
-export function growGenerously(wanted: i32, needed: i32): bool {
+/**
+ * Grows the memory by `wanted` pages, but by no more than half of the free memory unless `needed`
+ * is more.
+ */
+export function growHeap(wanted: i32, needed: i32): bool {
   const fair = <i32>min(freeMemory() / WASM_PAGE_SIZE / 2, <u64>wanted);
   return (fair > needed && memory.grow(fair) >= 0) || memory.grow(needed) >= 0;
 }

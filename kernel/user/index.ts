@@ -31,7 +31,7 @@ export function receive(src: usize, msg: usize, len: usize): bool {
   return primitives.receive(src, msg, len);
 }
 
-// Each process has its own copy of these, and one thread, so they need no lock.
+// Each process has its own copy of these buffers and only one thread, so they need no lock.
 const scratch = memory.data(MESSAGE_SIZE, 8);
 const scratchSrc = memory.data(sizeof<u32>(), 4);
 const scratchLen = memory.data(sizeof<u64>(), 8);
@@ -44,7 +44,7 @@ export function receiveMessage(): Message {
   return newMessage(load<u32>(scratchSrc), scratch, <i32>load<u64>(scratchLen));
 }
 
-/** As `receiveMessage`, or null once `ms` milliseconds have passed. 0 only looks. */
+/** Like `receiveMessage`, but returns null after `ms` milliseconds. With 0, it does not wait. */
 export function receiveWithin(ms: u32): Message | null {
   if (!primitives.receiveWithin(ms, scratch)) return null;
   const header = changetype<Header>(scratch);
@@ -126,7 +126,7 @@ export function semWait(id: i32): void {
   primitives.semWait(id);
 }
 
-/** As `semWait`, but gives up after `ms` milliseconds. True if it took a token. */
+/** Like `semWait`, but gives up after `ms` milliseconds. Returns true if it took a token. */
 export function semWaitWithin(id: i32, ms: u32): bool {
   return primitives.semWaitWithin(id, ms);
 }
@@ -146,21 +146,26 @@ export function sleep(ms: u32): void {
   primitives.sleep(ms);
 }
 
-/** Waits for a line from the keyboard or serial port, echoes it, and returns it without its end. */
+/**
+ * Waits for a line from the keyboard or the serial port, echoes it, and returns it without the
+ * newline.
+ */
 export function readLine(): string {
   return readWholeLine(true)!;
 }
 
-/** As `readLine`, but null once input has ended: at the end of a pipe, or after Ctrl-D. */
+/**
+ * Like `readLine`, but returns null once input has ended: at the end of a pipe, or after Ctrl-D.
+ */
 export function readLineOrNull(): string | null {
   return readWholeLine(false);
 }
 
-function readWholeLine(outlastsEnd: bool): string | null {
+function readWholeLine(waitsPastEnd: bool): string | null {
   const NEWLINE = 10;
   let line = new Uint8Array(0);
   do {
-    const count = outlastsEnd
+    const count = waitsPastEnd
       ? <i32>primitives.read(scratch, MAX_PAYLOAD)
       : primitives.readUnlessEnded(scratch, MAX_PAYLOAD);
     if (count < 0) return line.length > 0 ? String.UTF8.decode(line.buffer) : null;

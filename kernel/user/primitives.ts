@@ -1,4 +1,5 @@
-// The system calls. Each is the kernel's function of the same name that is marked as a primitive.
+// The primitives (system calls). Each one calls the kernel function of the same name that is marked
+// as a primitive.
 
 export declare function receive(src: usize, msg: usize, len: usize): bool;
 export declare function receiveWithin(ms: u32, message: usize): bool;

@@ -1,4 +1,5 @@
-// Compiled into every program: how a process starts, and what the standard library calls.
+// The runtime that is compiled into every program: process start-up, and hooks for the standard
+// library.
 import { cycles, fail } from "./primitives";
 
 /** True once this process has seeded `Math.random` for itself. */
@@ -6,13 +7,17 @@ export let isRandomSeeded = false;
 
 /** The first function of an activated process. */
 export function __runBody(body: usize, arg: u32): void {
-  // The copy of the parent's shadow stack describes calls that never return here.
+  // Empty the shadow stack. It was copied from the parent, whose calls never return in this
+  // process.
   __stack_pointer = __heap_base;
   isRandomSeeded = false;
   changetype<(arg: u32) => void>(body)(arg);
 }
 
-/** Behind `assert` and `throw`. It uses neither heap nor shadow stack: either may be exhausted. */
+/**
+ * Implements `assert` and `throw`. It uses neither the heap nor the shadow stack, because either
+ * may be exhausted.
+ */
 export function abortProcess(
   message: string | null,
   file: string | null,

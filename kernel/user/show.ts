@@ -1,4 +1,5 @@
-// How `console.log` words a value: as Node does, where AssemblyScript can tell as much.
+// Converts a value to text for `console.log`. It follows Node's format as far as AssemblyScript's
+// types allow.
 
 export function show<T>(value: T): string {
   if (isReference<T>()) {
@@ -29,7 +30,7 @@ function showEach<T>(list: T): string[] {
   return texts;
 }
 
-/** Inside brackets, a string has quotes. */
+/** A string inside a collection is shown in quotes. */
 function showItem<T>(item: T): string {
   if (isString<T>()) if (changetype<usize>(item) != 0) return `'${show(item)}'`;
   return show(item);

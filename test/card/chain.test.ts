@@ -10,7 +10,7 @@ import { Reg, until } from "../support/registers.js";
 const arrival = (size: number, src = 7) => frame(message(src, 1, patterned(size, src)));
 const stored = (size: number, src = 7) => Buffer.concat([words(src, 1), patterned(size, src)]);
 
-/** Each descriptor is given a stale eop, which the card must neither trust nor leave. */
+/** Gives the card a descriptor with a stale eop bit, which the card must ignore and overwrite. */
 const lend = (card: Card, slot: number, size = 32) =>
   card.describe(RX_RING, slot, buffer(slot), size | (1 << 16));
 
@@ -33,7 +33,10 @@ async function part(card: Card, slot: number) {
   };
 }
 
-/** Reads one message from a position on, as a driver would. Returns it, and where the next starts. */
+/**
+ * Reads the message that starts at a position, as a driver would. Returns it, and the next
+ * position.
+ */
 async function take(card: Card, position: number, size = () => 32): Promise<[Buffer, number]> {
   const parts = [];
   for (let eop = 0; !eop; position = (position + 1) % 8) {

@@ -1,4 +1,4 @@
-// BAR0, clause by clause as the exam states it, then what the datasheet adds.
+// Tests BAR0 against each clause of the exam, and then against what the datasheet adds.
 import { describe, expect, test } from "vitest";
 import { patterned, range } from "../support/guest.js";
 import { Card, RX_RING, buffer, frame, message, words } from "../support/qtest.js";

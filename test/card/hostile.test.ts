@@ -1,4 +1,5 @@
-// Whatever a guest or the network does, the card stays alive and agrees with the model.
+// Gives the card random register accesses and frames, and checks that it survives and agrees with
+// the model.
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { patterned, range } from "../support/guest.js";
@@ -18,7 +19,10 @@ import { Model } from "./model.js";
 const mostly = <T>(usual: fc.Arbitrary<T>, rare: fc.Arbitrary<T>) =>
   fc.oneof({ arbitrary: usual, weight: 3 }, { arbitrary: rare, weight: 1 });
 const u32 = fc.integer({ min: 0, max: 0xffffffff });
-/** Past the end of RAM, nowhere, the I/O APIC, the HPET, the local APIC, the BIOS, the very top. */
+/**
+ * Addresses that DMA must not reach: past the end of RAM, unmapped, the I/O APIC, the HPET, the
+ * local APIC, the BIOS, the very top.
+ */
 const wild = fc.constantFrom(
   RAM_SIZE - 4,
   RAM_SIZE,

@@ -1,3 +1,4 @@
+// Saving and restoring the card's state with a VM.
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";

@@ -1,3 +1,4 @@
+// The card's error messages for a driver's mistakes, and its DMA fence.
 import { expect, test } from "vitest";
 import { Card, RX_RING, buffer, frame, message } from "../support/qtest.js";
 import { Reg } from "../support/registers.js";
@@ -84,7 +85,7 @@ test.each([
 ])("with a fence, a buffer that takes %s", async (_, offset, isInside) => {
   const start = RX_RING - 0x800;
   const card = await Card.open(`fence-start=${start},fence-size=4096`);
-  // A reset does not lift it.
+  // A reset does not remove the fence.
   await card.reset();
   await card.configure();
   await card.setUpRings();

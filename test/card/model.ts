@@ -1,4 +1,4 @@
-// What the datasheet says that the card does, in as few lines as it can be said.
+// A reference model of the card, written from the datasheet.
 import { RAM_SIZE, frame } from "../support/qtest.js";
 import { Reg } from "../support/registers.js";
 

@@ -1,3 +1,4 @@
+// The card's transmit ring and counters, in BAR1 (datasheet §5).
 import { expect, test } from "vitest";
 import { numbered, patterned, range } from "../support/guest.js";
 import { Card, TX_RING, buffer, message } from "../support/qtest.js";

@@ -27,7 +27,7 @@ test.each(card)("qemu/%s compiles without a warning", async (name) => {
   const cwd = await objectsFolder();
   const commands = JSON.parse(fs.readFileSync(path.join(cwd, "compile_commands.json"), "utf8"));
   const { command } = commands.find(({ file }: { file: string }) => file.endsWith("hw/net/ce.c"));
-  // QEMU's headers are not ours to check, and its callbacks come with parameters that we do not need.
+  // Do not check QEMU's own headers, and allow unused parameters, which its callbacks require.
   const flags = command.replace(/ -MD .*/, "").replace(/ -(I|iquote )/g, " -isystem ");
   const strict =
     "-Wall -Wextra -Werror -Wno-unused-parameter -isystem ../source/hw/net -c -o /dev/null";

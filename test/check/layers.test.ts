@@ -1,4 +1,5 @@
-// `npm run check` runs dependency-cruiser on the real tree. This shows that its rules bite.
+// `npm run check` runs dependency-cruiser on the real tree. This test shows that its rules catch
+// violations.
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
@@ -12,9 +13,9 @@ test("a cycle, an import from above and one across modules are each refused", as
   fs.symlinkSync(path.resolve("node_modules"), path.join(cwd, "node_modules"));
   const imports = {
     "kernel/system/process/process.ts": "./queue",
-    "kernel/system/memory/frames.ts": "../diagnosis/places",
+    "kernel/system/memory/frames.ts": "../diagnosis/line_table",
     "kernel/io/console/keyboard.ts": "../net/link",
-    "kernel/user/index.ts": "../io/kit/bus",
+    "kernel/user/index.ts": "../io/api/bus",
     "tools/support/bytes.ts": "../net/frames.js",
   };
   for (const [file, from] of Object.entries(imports))

@@ -1,4 +1,4 @@
-// Which accelerator runs a machine. These hold whether this host's KVM is absent, working or broken.
+// The choice of accelerator. These tests pass whether this host's KVM is absent, working or broken.
 import fs from "node:fs";
 import path from "node:path";
 import fc from "fast-check";
@@ -14,7 +14,7 @@ const NO_KVM = /^KVM cannot run the machine \(.+\): .* --accel tcg$/;
 const ownLines = (stderr: string) =>
   stderr.split("\n").filter((line) => /^(?!nucleo: )./.test(line));
 
-/** A host whose QEMU does this when it is asked for KVM, and otherwise emulates. */
+/** An environment whose QEMU runs `script` when it is asked for KVM, and then emulates. */
 const hostWhereKvm = (script: string) => ({
   PATH: `${fakeCommand(
     "qemu-system-x86_64",

@@ -1,4 +1,5 @@
-// The benchmark works, and its figures are sane. How fast the kernel is, only `nucleo bench` says.
+// Checks that the benchmark runs and that its figures are consistent. It does not test how fast the
+// kernel is.
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";

@@ -1,3 +1,4 @@
+// The cache's size limit, and `nucleo clean`.
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
@@ -13,7 +14,7 @@ async function cacheWithQemu() {
   return { cache, list: (kind: string) => fs.readdirSync(path.join(cache, kind)).sort() };
 }
 
-/** An entry as the first release left it, last used this many days ago. */
+/** Creates an entry in the format of the first release, last used this many days ago. */
 function addEntry(cache: string, days: number, bytes: number, kind = "kernels") {
   const folder = path.join(cache, kind, String(days).repeat(20));
   fs.mkdirSync(folder, { recursive: true });
@@ -38,7 +39,7 @@ test("the oldest entries go at the limit, and clean frees all but what is in use
   });
   expect([list("kernels").length, list("images").length]).toEqual([2, 1]);
 
-  // A hold does not outlive its process, however that ends.
+  // A lock ends with its process, even if that is killed.
   running.kill("SIGKILL");
   await running;
   await nucleo(["clean"], { env });

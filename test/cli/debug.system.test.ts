@@ -1,3 +1,4 @@
+// `nucleo debug`, with real gdb.
 import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { nucleo } from "../support/command.js";
@@ -96,7 +97,7 @@ describe("ring 3 is real: the CPU refuses", () => {
   });
 });
 
-// QEMU's sysret forces ring 3 into SS, as Intel's does. AMD's loads STAR[63:48] + 8 as it is.
+// QEMU's sysret forces ring 3 into SS, as Intel's does. AMD's loads STAR[63:48] + 8 unchanged.
 test("with SS as an AMD processor's sysret leaves it, an interrupt returns to ring 3", async () => {
   const [RDMSR, STAR, LOOP] = [0x320f, 0xc0000081, 0xfeeb];
   const { stdout, stderr } = await debug(
@@ -116,7 +117,7 @@ test("with SS as an AMD processor's sysret leaves it, an interrupt returns to ri
     "continue",
     "delete",
     "set $ss = $amd",
-    // The program spins where it is, so two ticks mean that the first one came back.
+    // The program spins in place, so a second tick shows that the first one returned.
     `set *(short *)$pc = ${LOOP}`,
     "break kernel_trap",
     "continue",

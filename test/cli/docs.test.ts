@@ -4,7 +4,7 @@ import path from "node:path";
 import { expect, test } from "vitest";
 import { Exercise, builtInNames } from "../../tools/exercise/exercise.js";
 import { OLDEST_STOCK, PINNED, SUPPORTED_SOURCES } from "../../tools/qemu/versions.js";
-import { kitTable } from "../../tools/scaffold/kit.js";
+import { driverApiTable } from "../../tools/scaffold/driver_api_table.js";
 import { nucleo } from "../support/command.js";
 import { scratchFile, start } from "../support/guest.js";
 
@@ -68,10 +68,10 @@ test("the README's program runs", async () => {
 
 // After a change to the table, `npx vitest run docs -u` writes the page anew.
 test("the drivers' page has the tasks' table, with all that the kit exports", async () => {
-  const table = kitTable("en", { whole: true });
+  const table = driverApiTable("en", { whole: true });
   const page = read("docs/driver.md").replace(/^\| here \|[^]*/m, () => `${table}\n`);
   await expect(page).toMatchFileSnapshot("../../docs/driver.md");
-  const exported = [...read("kernel/io/kit/index.ts").matchAll(/export \{([^}]*)\}/g)];
+  const exported = [...read("kernel/io/api/index.ts").matchAll(/export \{([^}]*)\}/g)];
   const names = exported.flatMap(([, list]) => list.match(/\w+/g)!);
   expect(names.filter((name) => !new RegExp(`\\b${name}\\b`).test(table))).toEqual([]);
 });

@@ -1,4 +1,4 @@
-// The manual's recipes, followed in a copy of the package.
+// Follows the manual's instructions for extending the kernel, in a copy of the package.
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";

@@ -1,11 +1,12 @@
-// Hosts that are not ours: other package managers, odd folders, no network, broken streams.
+// Unusual hosts: other package managers, special characters in paths, no network, and broken output
+// streams.
 import { once } from "node:events";
 import fs from "node:fs";
 import net from "node:net";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { build } from "../../tools/harness/index.js";
-import { networkTrouble, ownRepositories } from "../../tools/support/apt.js";
+import { networkProblem, ownRepositories } from "../../tools/support/apt.js";
 import { ovmf } from "../../tools/support/host.js";
 import { which } from "../../tools/support/paths.js";
 import { cacheWithoutQemu, copyEntry, copyQemu } from "../support/cache.js";
@@ -43,10 +44,10 @@ test.each([
 });
 
 test("only trouble with the network is called that", () => {
-  expect(networkTrouble("Err:1 x\n  Temporary failure resolving 'mirror'")).toMatch(
+  expect(networkProblem("Err:1 x\n  Temporary failure resolving 'mirror'")).toMatch(
     /^Temporary failure resolving 'mirror'\nCheck the network/,
   );
-  expect(networkTrouble("E: Unable to locate package qemu")).toBeUndefined();
+  expect(networkProblem("E: Unable to locate package qemu")).toBeUndefined();
 });
 
 test.each([
@@ -112,7 +113,9 @@ describe("a broken stream", () => {
   const CHATTY = `import { delay } from "nucleo";
     export function main(): void { for (let i = 0; i < 5; i++) { delay(2); console.log("hi"); } assert(false); }`;
 
-  /** `true` has gone by the time that anything is written to its pipe. */
+  /**
+   * Runs a command with a redirection. File descriptor 3 is a pipe whose reader has already exited.
+   */
   async function runWith(redirection: string, args: string[]) {
     const cwd = scratch();
     const line = `exec 3> >(true); wait $!; "$@" ${redirection}`;

@@ -1,4 +1,4 @@
-// Images, booted on the host's own QEMU as a lab's hypervisor would boot them.
+// Disk images, booted on the host's own QEMU as a lab's hypervisor would boot them.
 import fs from "node:fs";
 import path from "node:path";
 import { execa } from "execa";
@@ -8,7 +8,7 @@ import { ovmf } from "../../tools/support/host.js";
 import { temporaryFolder } from "../../tools/support/paths.js";
 import { HELLO, NUCLEO, launch, nucleo } from "../support/command.js";
 import { forThisTest, patterned, scratch, scratchFile, start } from "../support/guest.js";
-import { human, until, untilIdle } from "../support/registers.js";
+import { monitorCommand, until, untilIdle } from "../support/registers.js";
 import { pixelScreen, textScreen } from "../support/screen.js";
 
 const ROOT_PORT = "-device pcie-root-port,id=rp,chassis=1,addr=7";
@@ -77,7 +77,7 @@ test.each([
     await machine.expectLog("address 1193046 (0x123456)");
     if (firmware === "UEFI" && nic.startsWith("virtio")) {
       const bar = /1af4:1041[^]*?BAR4: 64 bit prefetchable memory at (\w+)/.exec(
-        await human(machine, "info pci"),
+        await monitorCommand(machine, "info pci"),
       );
       expect(Number(bar![1])).toBeGreaterThanOrEqual(2 ** 32);
     }
@@ -158,7 +158,8 @@ test("a CPU without long mode gets a readable message", async () => {
 test("with no card and no exit device, it says so and halts with its output on the screen", async () => {
   const file = path.join(scratch(), "hello.iso");
   await nucleo(["image", HELLO, "-o", file]);
-  // The serial port goes elsewhere, so the harness does not see the end, and leaves the VM on.
+  // Move the serial port, so that the harness does not see the kernel halt, and leaves the VM
+  // running.
   const machine = bootImage(file, {
     nic: "",
     exitDevice: false,
@@ -199,10 +200,13 @@ test.each(["BIOS", "UEFI"])(
 );
 
 describe("the power button", () => {
-  /** With `-no-shutdown`, a machine that has switched itself off stays to say so. */
+  /**
+   * With `-no-shutdown`, QEMU keeps running after the machine switches off, so we can read its
+   * status.
+   */
   const press = async (machine: Machine) => {
     await machine.monitor.execute("system_powerdown");
-    await until(async () => (await human(machine, "info status")).includes("shutdown"));
+    await until(async () => (await monitorCommand(machine, "info status")).includes("shutdown"));
   };
 
   test.each([
@@ -222,7 +226,7 @@ describe("the power button", () => {
     machine.type("echo 0\n");
     await machine.expectLog("halted with status 0");
     await untilIdle(machine);
-    expect(await human(machine, "info status")).toContain("running");
+    expect(await monitorCommand(machine, "info status")).toContain("running");
     await press(machine);
   });
 });

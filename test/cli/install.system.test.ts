@@ -1,4 +1,4 @@
-// The package away from the checkout: read-only, and used by somebody who is not root.
+// The installed package: outside the checkout, read-only, and run by a user who is not root.
 import fs from "node:fs";
 import path from "node:path";
 import { expect, onTestFinished, test } from "vitest";
@@ -50,7 +50,7 @@ test.each(Object.entries(SOURCES))("installed from %s, nucleo run works", async 
   await succeed("chmod", ["-R", "a+rX,a-w", place]);
   onTestFinished(async () => void (await succeed("chmod", ["-R", "u+w", place])));
 
-  // The user's cache starts with QEMU alone, to spare building it again.
+  // Put QEMU in the user's cache, to save building it again.
   await copyQemu(path.join(home, ".cache/nucleo"));
   for (const name of ["hello.ts", "hello.jsonl"])
     fs.copyFileSync(`examples/${name}`, path.join(home, name));

@@ -1,3 +1,4 @@
+// `nucleo lab` with two machines.
 import { expect, test } from "vitest";
 import { nucleo } from "../support/command.js";
 import { range } from "../support/guest.js";

@@ -6,7 +6,7 @@ import { plainLink } from "../../tools/support/paths.js";
 import { HELLO, jsonLines, nucleo, watch } from "../support/command.js";
 import { scratchFile } from "../support/guest.js";
 
-/** `quit` can cut the answers short, so it waits for the last of them. */
+/** Runs monitor commands. It waits for the last answer, because `quit` can cut the output short. */
 async function monitor(args: string, commands: string) {
   const child = nucleo(["qemu", "--", ...args.split(" "), "-S", "-monitor", "stdio"]);
   child.stdin.write(`${commands}\ninfo status\n`);

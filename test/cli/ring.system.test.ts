@@ -3,7 +3,8 @@ import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
 import { builtInNames } from "../../tools/exercise/exercise.js";
-import { solutionOf, stepCalled } from "../../tools/learn/course.js";
+import { build } from "../../tools/harness/index.js";
+import { solutionOf, lessonCalled } from "../../tools/learn/lessons.js";
 import { nucleo } from "../support/command.js";
 import { scratchFile } from "../support/guest.js";
 
@@ -15,6 +16,8 @@ async function ringAtFirstCopy(folder: string, driver: string) {
     "script",
     `break UserBuffer.${receives ? "write" : "read"}\ncontinue\necho ---\\n\nring\necho ---\\n\n`,
   );
+  // Fill the cache with this process's compilers, which are several times faster than new ones.
+  await build(path.join(folder, "main.ts"), { driver, debug: true });
   const { exitCode, stdout, stderr } = await nucleo([
     ...["debug", path.join(folder, "main.ts"), "--driver", driver, "--script", script],
     ...(receives ? ["--messages", messages] : []),
@@ -48,6 +51,6 @@ test.each([
   ["deliver", /^HEAD=1 TAIL=1\n.* last held 11 bytes from 7\n.*\n.* the driver's\n/],
   ["pointers", /^HEAD=4 TAIL=7 toread=0 old_head=4\n.* 11 bytes from 7 +toread/],
 ])("under the tutorial's driver for the lesson %s", async (lesson, expected) => {
-  const driver = scratchFile("ce.ts", solutionOf(stepCalled(lesson)));
+  const driver = scratchFile("ce.ts", solutionOf(lessonCalled(lesson)));
   expect(await ringAtFirstCopy("exercises/receive", driver)).toMatch(expected);
 });

@@ -1,3 +1,4 @@
+// `nucleo run` and `npm start`: options, error messages, exit statuses and clean-up.
 import { once } from "node:events";
 import fs from "node:fs";
 import net from "node:net";
@@ -176,7 +177,7 @@ test("--watch runs again after each edit, and lives through a compile error", as
   await output("first");
   fs.writeFileSync(program, source("nonsense"));
   await log("Cannot find name 'nonsense'");
-  // As editors do: a new file, moved over the old.
+  // Save as many editors do: write a new file, and rename it over the old one.
   fs.writeFileSync(`${program}.new`, source('"second"'));
   fs.renameSync(`${program}.new`, program);
   await output("second");

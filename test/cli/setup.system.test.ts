@@ -1,3 +1,4 @@
+// `nucleo setup` and `nucleo doctor`, with fake QEMU sources and local servers.
 import { createHash } from "node:crypto";
 import { once } from "node:events";
 import fs from "node:fs";
@@ -25,7 +26,7 @@ test("doctor names what is missing, cross tools included, and the line that inst
   });
   expect(exitCode).toBe(1);
   expect(stdout).toMatch(/missing .*no-such-gcc.*\n.*apt-get install .*gcc-x86-64-linux-gnu/);
-  expect(stdout).toMatch(/missing {2}QEMU with the ce card.*\n *nucleo setup/);
+  expect(stdout).toMatch(/missing {2}QEMU with the ce card.*\n *\.\/nucleo setup/);
 });
 
 test("a gcc that is too old is refused by its version", async () => {
@@ -44,26 +45,28 @@ test("a folder that is not QEMU's source is refused", async () => {
   });
 });
 
-/** A stand-in for QEMU's source, whose build takes no time but waits while `gate` exists. */
+/**
+ * A fake QEMU source tree. Its build is instant, except that it waits while the file `gate` exists.
+ */
 function tinySource(version = "7.2.8") {
   const folder = path.join(scratch(), "qemu");
-  const [gate, diary] = ["gate", "diary"].map((name) => path.join(folder, "..", name));
+  const [gate, stepLog] = ["gate", "diary"].map((name) => path.join(folder, "..", name));
   for (const name of ["hw/net", "pc-bios", "configs/devices/x86_64-softmmu"])
     fs.mkdirSync(path.join(folder, name), { recursive: true });
   fs.writeFileSync(path.join(folder, "VERSION"), `${version}\n`);
   fs.writeFileSync(path.join(folder, "hw/net/meson.build"), "");
-  const ninja = `rule build\n  command = while [ -e ${gate} ]; do sleep 0.1; done; echo built >> ${diary}; cp $in $out
+  const ninja = `rule build\n  command = while [ -e ${gate} ]; do sleep 0.1; done; echo built >> ${stepLog}; cp $in $out
 build qemu-system-x86_64: build ../source/hw/net/ce.c\n`;
   fs.writeFileSync(path.join(folder, "build.ninja"), ninja);
   fs.writeFileSync(
     path.join(folder, "configure"),
-    `#!/bin/sh\ncase $PWD in *[\\ :]*) exit 1; esac; echo configured >> ${diary}; cp ../source/build.ninja .\n`,
+    `#!/bin/sh\ncase $PWD in *[\\ :]*) exit 1; esac; echo configured >> ${stepLog}; cp ../source/build.ninja .\n`,
     { mode: 0o755 },
   );
   return {
     folder,
     gate,
-    steps: () => (fs.existsSync(diary) ? fs.readFileSync(diary, "utf8") : ""),
+    steps: () => (fs.existsSync(stepLog) ? fs.readFileSync(stepLog, "utf8") : ""),
   };
 }
 
@@ -156,7 +159,10 @@ test.each(["6.2.0", "7.2.7", "11.0.0"])(
   },
 );
 
-/** Answers each path that ends in one of these names, as a server or as a proxy. */
+/**
+ * Starts an HTTP server, usable as a proxy too, that answers each path ending in one of these
+ * names.
+ */
 async function serve(files: Record<string, string | Buffer>) {
   const asked: string[] = [];
   const server = http.createServer(({ url = "" }, response) => {
@@ -169,13 +175,13 @@ async function serve(files: Record<string, string | Buffer>) {
   return { url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`, asked, server };
 }
 
-async function nobodyHome() {
+async function closedPortUrl() {
   const { url, server } = await serve({});
   await new Promise((resolve) => server.close(resolve));
   return url;
 }
 
-/** An environment in which apt's one repository is at `url`, and no proxy is in the way. */
+/** An environment in which apt's only repository is at `url`, with no proxy. */
 function withMirror(url: string, upstream: string) {
   const sources = scratchFile("sources.list", `deb ${url} stable main\n`);
   const settings = `Dir::Etc::SourceList "${sources}"; Dir::Etc::SourceParts "${scratch()}";
@@ -195,7 +201,7 @@ test("the pinned release is downloaded through the user's proxy, checked and unp
   const proxy = await serve({ [PINNED.file]: tarball });
   vi.stubEnv("http_proxy", proxy.url).stubEnv("no_proxy", "").stubEnv("NO_PROXY", "");
   onTestFinished(() => void vi.unstubAllEnvs());
-  const url = `${await nobodyHome()}/${PINNED.file}`;
+  const url = `${await closedPortUrl()}/${PINNED.file}`;
   const tree = path.join(scratch(), "source");
   const sha256 = createHash("sha256").update(tarball).digest("hex");
   await unpackSource(describeSource("upstream"), tree, { url, sha256 });
@@ -234,7 +240,7 @@ test("a tarball of the user's own needs the tool that unpacks it", () => {
 test.each(["default", "upstream"])(
   "with no network, the %s source names the cause and the ways on",
   async (source) => {
-    const url = await nobodyHome();
+    const url = await closedPortUrl();
     const { exitCode, stderr } = await nucleo(["setup", "--qemu-source", source], {
       env: withMirror(url, url),
     });

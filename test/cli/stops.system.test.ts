@@ -1,4 +1,4 @@
-// No wait without end: machines that QEMU stops by itself, and kernels that never speak.
+// No command may wait for ever on a machine that QEMU has stopped, or whose kernel never starts.
 import { once } from "node:events";
 import net from "node:net";
 import path from "node:path";
@@ -7,7 +7,7 @@ import { describe, expect, test } from "vitest";
 import { Monitor } from "../../tools/harness/monitor.js";
 import { HELLO, fakeCommand, nucleo, watch } from "../support/command.js";
 import { scratch, scratchFile, start } from "../support/guest.js";
-import { human } from "../support/registers.js";
+import { monitorCommand } from "../support/registers.js";
 
 const PANIC = "-device pvpanic -action panic=pause";
 const words = (text: string) => text.split(" ").filter(Boolean);
@@ -53,7 +53,7 @@ test.each([
     await machine.expect("waiting");
     const waits = [machine.expect("never"), machine.expectLog("never"), machine.expectMessage()];
     const rejections = waits.map((wait) => expect(wait).rejects.toThrow(cause));
-    for (const step of steps) await human(machine, step);
+    for (const step of steps) await monitorCommand(machine, step);
     await Promise.all(rejections);
     expect(await machine.exited).toMatchObject({
       status: 2,

@@ -1,5 +1,5 @@
-// Seeded arguments for the standard library, and ways to print what it returns. The same text runs
-// on Node, so each number is cast to its type. test/language/library.ts has the calls.
+// Generates seeded arguments for the standard library, and prints its results. The same source runs
+// on Node, so each number is cast to its type. The calls are in test/language/library.ts.
 /* eslint-disable @typescript-eslint/no-unused-vars */
 
 const seedOfRun = 1;
@@ -25,12 +25,12 @@ function oneOf<T>(items: T[]): T {
   return items[below(items.length)];
 }
 
-/** Mostly small, and now and then past the library's thresholds. */
+/** A size that is usually small, and sometimes above the library's internal thresholds. */
 function size(): i32 {
   return below(oneOf<i32>([4, 4, 10, 10, 40, 140]));
 }
 
-/** Around both ends of something of this length, or far beyond them. */
+/** An index near either end of something of this length, or far beyond it. */
 function index(length: i32): i32 {
   if (below(8) == 0) return oneOf<i32>([2147483647, -2147483647, 1000, -1000, 2147483644]);
   return below(2 * length + 5) - length - 2;
@@ -73,7 +73,7 @@ function text(): string {
   return madeOf(["a", "a", "b", ",", "ab"], size());
 }
 
-/** Something that a text may well hold. */
+/** A string that is likely to occur in `whole`. */
 function partOf(whole: string): string {
   const start = below(whole.length + 1);
   return below(4) ? whole.substring(start, start + below(3)) : text();
@@ -95,7 +95,10 @@ function escapes(): string {
   return madeOf(pieces, size()) + madeOf(broken, i32(below(4) == 0)) + madeOf(pieces, below(2));
 }
 
-/** Valid UTF-8 and not, but for 0xed: the halves of a surrogate pair are AssemblyScript's to keep. */
+/**
+ * Valid and invalid UTF-8. It avoids 0xed, because AssemblyScript keeps lone surrogates and Node
+ * does not.
+ */
 function bytes(): ArrayBuffer {
   const made = new Uint8Array(size());
   const edges = [
@@ -126,7 +129,7 @@ function dateText(): string {
 
 let lastId = 0;
 
-/** It holds a block of its own, so that it shows if either is freed. */
+/** An item refers to a string, so that freeing either object too early is detected. */
 class Item {
   name: string;
   constructor(public key: i32) {
@@ -138,12 +141,12 @@ class Item {
   }
 }
 
-/** What a callback does, so that the collector runs inside it. */
+/** Allocates, so that the collector runs inside a callback. */
 function churn(): i32 {
   return new Item(0).key;
 }
 
-/** As Node words it: there a whole number has no ".0". */
+/** Formats a float as Node does, with no ".0" after a whole number. */
 function plain(value: f64): string {
   const words = value.toString();
   if (value == 0) return 1 / value < 0 ? "-0" : "0";
@@ -156,7 +159,7 @@ function hashOf(words: string): i32 {
   return hash;
 }
 
-/** One short line of plain characters, that differs if the text does. */
+/** Prints a short ASCII digest of the text. */
 function say(words: string): void {
   const shown = new Uint8Array(words.length < 70 ? words.length : 70);
   for (let at = 0; at < shown.length; at++) {

@@ -2,7 +2,7 @@ import { activate, receiveMessage, semInit, semSignal, semWait } from "nucleo";
 import { fail, read, write } from "nucleo/user/primitives";
 import { PRIORITY, memoryEnd, playScenario, runToEnd, scenarios } from "./scenario";
 
-// Every fault takes its 0 from an argument, so that no compiler can see it coming.
+// Each fault takes its 0 from an argument, so that no compiler can predict the fault.
 const faults = new Map<string, (zero: u32) => void>();
 
 class Point {

@@ -1,5 +1,6 @@
-// Calls every primitive with arbitrary arguments, from several processes, under traffic.
-// The test types "SEED PROCESSES". Victims die all the time; the kernel must not.
+// Calls every primitive with random arguments, from several processes, while messages arrive. The
+// test types "SEED PROCESSES". The calling processes are aborted often, but the kernel must
+// survive.
 import {
   MAX_PAYLOAD,
   activate,
@@ -56,7 +57,7 @@ function size64(): u64 {
   return (rarely() ? (<u64>wild()) << 32 : 0) | upTo(MAX_PAYLOAD);
 }
 
-/** So that junk does not pose as a valid semaphore that nobody will ever signal. */
+/** A random id must not be a valid semaphore that nobody will ever signal. */
 function semaphore(): i32 {
   return rarely() ? wild() | 0x400 : random() % SEMAPHORES;
 }

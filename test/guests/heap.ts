@@ -1,5 +1,5 @@
-// Changes a graph of objects at random, in every way that a program can hold a reference, and
-// checks it against a model made of numbers alone. The test decides how often the collector runs.
+// Changes a graph of objects at random, holding references in every way that a program can, and
+// checks it against a model made only of numbers. The test chooses how often the collector runs.
 import { readLine } from "nucleo";
 
 const SLOTS = 24;
@@ -12,7 +12,7 @@ function random(limit: u32): u32 {
   return state % limit;
 }
 
-/** All that it holds follows from its id, so that a block which was freed and reused shows. */
+/** An item's contents are derived from its id, so a block that was freed and reused is detected. */
 class Item {
   name: string;
   bytes: Uint8Array;
@@ -51,7 +51,7 @@ function fresh(): Item {
   return ++lastId % 4 ? new Item(lastId) : new Special(lastId);
 }
 
-/** Takes blocks of the sizes that an item has, so that any freed too early are overwritten. */
+/** Allocates blocks of the sizes that an item uses, to overwrite any that were freed too early. */
 function churn(): u32 {
   return new Item(1_000_000 + random(35)).id;
 }
@@ -71,7 +71,7 @@ function put(slot: i32, item: Item): void {
   store<u32>(model + 4 * slot, item.id);
 }
 
-/** The result is held by nothing but the caller. */
+/** Only the caller has a reference to the result. */
 function takeOut(slot: i32): Item {
   const item = items[slot];
   put(slot, fresh());
@@ -83,7 +83,7 @@ function checkBoth(first: Item, second: Item, firstId: u32): void {
   check(first, firstId);
 }
 
-/** It allocates nothing, so only what is evaluated after `item` can endanger that. */
+/** This allocates nothing, so only an argument evaluated after `item` can cause it to be freed. */
 function idOf(item: Item, _: u32): u32 {
   return item.id;
 }
@@ -124,7 +124,7 @@ function step(slot: i32, way: u32): void {
   }
 }
 
-/** Nothing allocates after the assignment, except by going round again. */
+/** Nothing allocates after the assignment, except in the loop's next iteration. */
 function lastInLoop(): void {
   let kept: Item | null = null;
   for (let round = 0, id: u32 = 0; round < 3; round++) {

@@ -1,4 +1,4 @@
-// What a TypeScript programmer writes first. test/cli/language.test.ts knows the output.
+// Typical first TypeScript code. test/language/dialect.test.ts has the expected output.
 import { activate, print, processId } from "nucleo";
 
 class Point {

@@ -108,7 +108,7 @@ function badReceive(way: u32): void {
 }
 
 scenarios.set("badPointers", (_: u32): void => {
-  // First with no message there: the abort must not wait for one. Then with one queued.
+  // First with no message queued, when the abort must not wait for one. Then with one queued.
   for (let way: u32 = 0; way < 17; way++) runToEnd(badReceive, way, PRIORITY);
   console.log("send now");
   assert(!receiveUpTo(0));

@@ -1,8 +1,8 @@
-// Replaces kernel/io/kit/bus.ts, to make QEMU's virtio card look like cards that QEMU cannot emulate.
+// Replaces kernel/io/api/bus.ts, to make QEMU's virtio card look like cards that QEMU cannot emulate.
 // `address=` on the kernel command line selects the oddity.
 import { configuredAddress } from "nucleo/abi/system";
 import { Common, common } from "nucleo/io/drivers/virtio/transport";
-import * as real from "nucleo/io/kit/real/bus";
+import * as real from "nucleo/io/api/real/bus";
 
 export {
   copyFromUser,
@@ -15,7 +15,7 @@ export {
   storeUser64,
   writeRegister16,
   writeRegister8,
-} from "nucleo/io/kit/real/bus";
+} from "nucleo/io/api/real/bus";
 
 enum Oddity {
   NoMac = 1,

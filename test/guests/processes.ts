@@ -105,7 +105,7 @@ scenarios.set("copy", (_: u32): void => {
   activate(
     (window: u32): void => {
       list.push("child");
-      // Through the function table, which must lead to this process's own globals.
+      // An indirect call must see this process's own globals.
       list.forEach((_: string): void => {
         counter += 10;
       });
@@ -226,7 +226,7 @@ scenarios.set("library", (one: u32): void => {
   trace("traced", 1, x);
 });
 
-/** Work for the FPU and the collector, whose result any lost register would change. */
+/** Uses the FPU and the collector. Any corrupted register would change the result. */
 function churn(seed: u32, rounds: u32): f64 {
   let a = <f64>seed;
   let b: f64 = 0.5;

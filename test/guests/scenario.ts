@@ -1,11 +1,12 @@
-// One guest holds many scenarios, to spare compiling. The test types a scenario's name, and maybe
-// a number. The scenario runs as a process of its own, and all its memory must come back.
+// Runs one of a guest program's scenarios. A guest holds many, to save compiling. The test types a
+// scenario's name and an optional number. The scenario runs in its own process, and must leak no
+// memory.
 import { activate, delay, freeMemory, readLine } from "nucleo";
 
 export const PRIORITY: u32 = 500;
 export const scenarios = new Map<string, (arg: u32) => void>();
 
-/** Runs a process, and waits until the memory of it and of its descendants has come back. */
+/** Runs a process, and waits until its memory and that of its descendants has been freed. */
 export function runToEnd(body: (arg: u32) => void, arg: u32, priority: u32): void {
   const before = freeMemory();
   assert(activate(body, arg, priority) > 0);

@@ -26,7 +26,8 @@ class Tally {
 }
 const tally = changetype<Tally>(shared(offsetof<Tally>()));
 
-// Under icount, a cycle is a nanosecond. Each line is the time asked for and the two measured, in µs.
+// Under icount, a cycle is a nanosecond. Each line has the requested time and two measurements, in
+// µs.
 scenarios.set("sleeps", (_: u32): void => {
   for (const ms of [3000, 51, 0, 1, 49, 7, 7]) {
     activate(
@@ -65,7 +66,10 @@ function tokenTaker(ms: u32): void {
   semSignal(done);
 }
 
-/** Spins for a millisecond, give or take, so that what follows lands on every side of a time-out. */
+/**
+ * Spins for about a millisecond, so that the next event falls just before, at, or just after a
+ * time-out.
+ */
 function aboutOneMillisecond(round: u32): void {
   for (const end = cycles() + 900_000 + round * 997; cycles() < end;);
 }
@@ -117,7 +121,7 @@ scenarios.set("arrivalRace", (_: u32): void => {
   console.log(receiveMessage().text());
 });
 
-// A token that comes in time counts, though its taker runs only after the deadline.
+// A token that arrives in time counts, even if the waiter runs only after the deadline.
 scenarios.set("lateTaker", (_: u32): void => {
   activate((_: u32): void => console.log(semWaitWithin(gate, 20)), 0, 10);
   sleep(5);

@@ -1,4 +1,5 @@
-// Longer on request: FUZZ_SCALE=20 FUZZ_SEED=100 npx vitest run fuzz hostile
+// Sends damaged packets to a machine in IP mode. For a longer run: FUZZ_SCALE=20 FUZZ_SEED=100 npx
+// vitest run fuzz
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { patterned, range, start } from "../support/guest.js";
@@ -43,7 +44,10 @@ const sound = fc.oneof(
   ),
 );
 
-/** A few bytes changed and maybe the end cut off. A mended checksum lets the damage go deeper. */
+/**
+ * Changes a few bytes, and may truncate. Correcting the checksum lets the damage reach deeper
+ * layers.
+ */
 const damaged = fc
   .tuple(
     sound,
@@ -139,7 +143,7 @@ test("no answer from a DHCP server makes it panic, or keeps it from a sound leas
       bytes(4),
     )
     .map(([code, length, value]) => Buffer.concat([Buffer.from([code, length]), value]));
-  // Nobody can have the address that these lend, whatever else they say.
+  // These replies offer an address that no host can have, whatever their other options are.
   const { body } = await lan.next();
   for (const options of fc.sample(fc.array(option, { maxLength: 8 }), { seed, numRuns }))
     reply(body, [127, 0, 0, 1], Buffer.concat([Buffer.from([53, 1, 2]), ...options]));

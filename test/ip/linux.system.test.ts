@@ -1,4 +1,4 @@
-// Images on a LAN whose other members nobody here wrote.
+// Disk images on a Linux bridge, talking to real dnsmasq, ping, nc and libvirt.
 import path from "node:path";
 import { expect, test } from "vitest";
 import { nucleo } from "../support/command.js";

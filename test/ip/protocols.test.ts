@@ -1,4 +1,4 @@
-// IP mode's rules, one by one, with the test playing the rest of the network.
+// Tests each rule of IP mode, with the test acting as the rest of the network.
 import { describe, expect, test } from "vitest";
 import type { BootOptions } from "../../tools/harness/index.js";
 import { patterned, range, start } from "../support/guest.js";
@@ -33,7 +33,7 @@ async function begin(setting = `${MACHINE.ip}/24,${PEER.ip}`, options: BootOptio
     const { via, to, body } = await lan.next(({ protocol }) => protocol === 17);
     return { via, to, port: body.readUInt16BE(2), text: body.toString("latin1", 8) };
   };
-  /** What the program echoes of these frames. */
+  /** Sends these frames, and returns the messages that the program echoes. */
   const echoesOf = async (...frames: Buffer[]) => {
     lan.send(...frames);
     say("end");
@@ -106,7 +106,8 @@ test("fragments come together in any order, and those that contradict each other
     await echoesOf(
       ...cut(1, [48, 64], [0, 16], [16, 48]),
       ...cut(2, [0, 16], [0, 16], [16, 64]),
-      // An overlap, a hole, both at once so that the bytes add up, and a ragged fragment.
+      // An overlap, a hole, both together so that the sizes add up, and a fragment whose size is
+      // not a multiple of 8.
       ...cut(3, [0, 24], [16, 64]),
       ...cut(4, [0, 16], [24, 64]),
       ...cut(5, [0, 16], [8, 24], [32, 64]),
@@ -163,7 +164,7 @@ test("what cannot be delivered is refused: TCP by a reset, the rest by ICMP", as
     lan.send(...frames);
     return (await lan.next()).body;
   };
-  // A reset gets none, so the answer is to the SYN.
+  // A reset gets no answer, so this answer is to the SYN.
   expect((await answer(segment(4), segment(2))).subarray(0, 14)).toEqual(
     shorts(PORT, 4000, 0, 0, 0, 0, 0x5014),
   );

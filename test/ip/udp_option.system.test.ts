@@ -1,4 +1,4 @@
-// nucleo run --udp, which is QEMU's user network.
+// `nucleo run --udp`, which uses QEMU's user-mode network.
 import dgram from "node:dgram";
 import { on, once } from "node:events";
 import path from "node:path";

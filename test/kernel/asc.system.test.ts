@@ -1,4 +1,4 @@
-// The kernel is plain AssemblyScript: stock asc compiles it, with nothing of our pipeline's.
+// The kernel is plain AssemblyScript, so stock asc must compile it without our build pipeline.
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
@@ -11,7 +11,7 @@ async function asc(target: string, ...files: string[]) {
   const args = ["--no", "--", "asc", "--target", target, "-o", output, ...files];
   expect(await launch("npx", args)).toMatchObject({ exitCode: 0, stderr: "" });
   const module = new WebAssembly.Module(fs.readFileSync(output));
-  // What JavaScript would have to supply.
+  // The module must import nothing from JavaScript.
   expect(WebAssembly.Module.imports(module).filter((each) => each.module === "env")).toEqual([]);
   return WebAssembly.Module.exports(module).map(({ name }) => name);
 }

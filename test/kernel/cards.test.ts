@@ -1,10 +1,10 @@
-// The cards that lab VMs have: where they may sit, which is chosen, and more than they can hold.
+// The cards of lab VMs: their places on the PCI bus, the choice between several, and overload.
 import { describe, expect, test } from "vitest";
 import type { BootOptions } from "../../tools/harness/index.js";
 import { prepare } from "../../tools/harness/boot.js";
 import { Machine } from "../../tools/harness/machine.js";
 import { finish, numbered, range, scenario, start } from "../support/guest.js";
-import { human, untilIdle } from "../support/registers.js";
+import { monitorCommand, untilIdle } from "../support/registers.js";
 
 const ROOT_PORT = "-machine q35 -device pcie-root-port,id=rp,chassis=1,addr=7".split(" ");
 const SECOND_HOST_BRIDGE = [
@@ -34,7 +34,7 @@ test.each<[string, BootOptions]>([
 
 describe.each(["virtio", "e1000", "e1000e"] as const)("%s", (nic) => {
   test("after an overrun, the oldest messages are there in order, and new ones come", async () => {
-    // With no pacing, as on a real LAN.
+    // Without flow control, as on a real LAN.
     const setup = await prepare("test/guests/network.ts", { nic, timeout: 200 });
     const machine = new Machine({ ...setup, paced: false });
     await machine.cardReady;
@@ -54,8 +54,8 @@ describe.each(["virtio", "e1000", "e1000e"] as const)("%s", (nic) => {
     await machine.cardReady;
     await untilIdle(machine);
     // The chipset's registers that route the four PCI lines to the 8259.
-    await human(machine, "o /w 0xcf8 0x80000860");
-    await human(machine, "o /w 0xcfc 0x80808080");
+    await monitorCommand(machine, "o /w 0xcf8 0x80000860");
+    await monitorCommand(machine, "o /w 0xcfc 0x80808080");
     const complaint = machine.expectLog("interrupts do not reach line");
     for (const count of range(10)) {
       await machine.send(String(count));
@@ -78,8 +78,12 @@ test.each<[string, BootOptions, boolean]>([
 ])("an Intel card %s is promiscuous only if it must be", async (_, options, promiscuous) => {
   const machine = await start("test/guests/udp.ts", { nic: "e1000", ...options });
   await machine.expect("at ");
-  const base = /8086:100e[^]*?BAR0: 32 bit memory at (\w+)/.exec(await human(machine, "info pci"));
-  const rctl = Number((await human(machine, `xp /1wx ${Number(base![1]) + 0x100}`)).split(":")[1]);
+  const base = /8086:100e[^]*?BAR0: 32 bit memory at (\w+)/.exec(
+    await monitorCommand(machine, "info pci"),
+  );
+  const rctl = Number(
+    (await monitorCommand(machine, `xp /1wx ${Number(base![1]) + 0x100}`)).split(":")[1],
+  );
   expect(rctl & 0x1a).toBe(promiscuous ? 0x1a : 2);
 });
 

@@ -1,4 +1,4 @@
-// What only the ce card's ring can show.
+// Driver behaviour that is specific to the ce card's ring.
 import { expect, test } from "vitest";
 import { finish, listen, range, scenario } from "../support/guest.js";
 import { attachQtest, words } from "../support/qtest.js";
@@ -15,7 +15,7 @@ test("several messages arrive behind one interrupt", async () => {
   const machine = await scenario("network", "print 6");
   await untilIdle(machine);
   const before = await interruptCount(machine);
-  // One write, which QEMU hands to the card without letting the CPU in between.
+  // These go in one write, so QEMU gives them all to the card before the CPU runs again.
   await Promise.all(range(5).map((count) => machine.send(`message ${count}`)));
   for (const count of range(5)) expect(await machine.expect()).toBe(`message ${count}`);
   expect(await interruptCount(machine)).toBe(before + 1);
@@ -43,7 +43,8 @@ test("a header whose len exceeds its buffer is never trusted", async () => {
   const ring = await readRegister(machine, Reg.RING);
   const bufferOf = async (index: number) => (await memory.peek(ring + 8 * index, 4)).readUInt32LE();
 
-  // The card cuts the first message to a shrunken buffer; the next two get lying headers.
+  // The card truncates the first message to a shortened buffer. The next two get false lengths in
+  // their headers.
   await memory.poke(ring + 4, words(16));
   for (const text of ["cut by the card", "too long", "wraps around", "good", "also good"])
     await machine.send(text);

@@ -1,4 +1,4 @@
-// The catalogue of faults: each kills its process alone, names its cause, and leaks nothing.
+// Every kind of fault must abort only its own process, name its cause, and leak nothing.
 import fs from "node:fs";
 import { expect, test } from "vitest";
 import { type KernelEvent, LogEvent } from "../../tools/harness/index.js";

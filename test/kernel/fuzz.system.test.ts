@@ -1,4 +1,4 @@
-// Longer on request: FUZZ_SCALE=20 FUZZ_SEED=100 npx vitest run fuzz hostile
+// Random system calls. For a longer run: FUZZ_SCALE=20 FUZZ_SEED=100 npx vitest run fuzz
 import { expect, test } from "vitest";
 import { range, start } from "../support/guest.js";
 

@@ -1,4 +1,4 @@
-// Longer on request: FUZZ_SCALE=20 FUZZ_SEED=100 npx vitest run heap
+// The heap against a model. For a longer run: FUZZ_SCALE=20 FUZZ_SEED=100 npx vitest run heap
 import { describe, expect, test } from "vitest";
 import { range, start } from "../support/guest.js";
 

@@ -1,8 +1,9 @@
+// The kernel under heavy load, on both chipsets and with the card in different PCI slots.
 import { describe, expect, test } from "vitest";
 import type { BootOptions } from "../../tools/harness/index.js";
 import { finish, numbered, play, range, scenario } from "../support/guest.js";
 import { attachQtest } from "../support/qtest.js";
-import { human } from "../support/registers.js";
+import { monitorCommand } from "../support/registers.js";
 
 const BRIDGES =
   "-device pci-bridge,id=outer,chassis_nr=1,addr=6 -device pci-bridge,id=inner,chassis_nr=2,bus=outer,addr=2";
@@ -63,7 +64,7 @@ test.each(SHARING)("%s with a device that never stops asking", async (_, options
     ...options,
     qemuArgs: [...options.qemuArgs!, ...qemuArgs],
   });
-  const devices = await human(guest, "info pci");
+  const devices = await monitorCommand(guest, "info pci");
   const [, irq, registers] = /1234:11e8[^]*?IRQ (\d+)[^]*?memory at (\w+)/.exec(devices)!;
   expect(/edce:1234[^]*?IRQ (\d+)/.exec(devices)![1]).toBe(irq);
   const RAISE_INTERRUPT = 0x60;

@@ -1,8 +1,8 @@
-// Machines that lack something, or that have it otherwise than QEMU's default.
+// Machines that lack a device, or that differ from QEMU's default in some other way.
 import { expect, onTestFinished, test } from "vitest";
 import { build } from "../../tools/pipeline/build.js";
 import { Lan } from "../lab/lan.js";
-import { PATIENCE, Vm, within } from "../lab/vm.js";
+import { HANG_SECONDS, Vm, within } from "../lab/vm.js";
 import { start } from "../support/guest.js";
 import { HELLO } from "../support/command.js";
 
@@ -47,13 +47,13 @@ test("a slow reader under the harness loses nothing, and holds up no other proce
   await vm.says(/ready/);
   vm.serial.pause();
   lan.say("print&");
-  await within(PATIENCE, "it starts to print", () => vm.serial.readableLength > 0);
-  // Longer than any other machine waits for its serial port.
+  await within(HANG_SECONDS, "it starts to print", () => vm.serial.readableLength > 0);
+  // Longer than the kernel would wait for its serial port without the harness.
   lan.say("sleep 2000");
-  await within(PATIENCE, "main wakes up", () => lan.heard.some(({ text }) => text === "slept"));
+  await within(HANG_SECONDS, "main wakes up", () => lan.heard.some(({ text }) => text === "slept"));
   const ping = lan.newPing();
   lan.send([ping.frame()]);
-  await within(PATIENCE, "it answers ping", ping.isAnswered);
+  await within(HANG_SECONDS, "it answers ping", ping.isAnswered);
   vm.serial.resume();
-  await vm.says(/^(\.{60}\n){1500}/m, PATIENCE, 0);
+  await vm.says(/^(\.{60}\n){1500}/m, HANG_SECONDS, 0);
 });

@@ -1,4 +1,4 @@
-// `receive` and `send` on the booted kernel: one suite, for every card.
+// `receive` and `send` on the booted kernel. The same tests run on every card.
 import { describe, expect, test } from "vitest";
 import { BROADCAST, type BootOptions } from "../../tools/harness/index.js";
 import { finish, patterned, play, range, scenario, start } from "../support/guest.js";

@@ -1,3 +1,4 @@
+// Processes, scheduling, semaphores and memory on the booted kernel.
 import { describe, expect, test } from "vitest";
 import { finish, play, scenario, start } from "../support/guest.js";
 

@@ -1,7 +1,8 @@
+// Clocks, sleeping and time-outs on the booted kernel.
 import { setTimeout as pause } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { finish, play, range, scenario, start } from "../support/guest.js";
-import { human, untilIdle } from "../support/registers.js";
+import { monitorCommand, untilIdle } from "../support/registers.js";
 
 const COUNTED = ["-icount", "shift=0,sleep=off"];
 const CLOCKS = [
@@ -12,7 +13,7 @@ const CLOCKS = [
 describe.each(CLOCKS)("with %s", (_, machine) => {
   test("under icount a wait is never short, and at most 1 ms long; performance.now agrees", async () => {
     const guest = await scenario("time", "sleeps", { icount: true, qemuArgs: [...machine] });
-    // A busy host, which lets QEMU run only now and then.
+    // Simulate a busy host, which lets QEMU run only now and then.
     let ended = false;
     void guest.exited.then(() => (ended = true));
     for (let turn = 0; turn < 200 && !ended; turn++) {
@@ -83,7 +84,9 @@ test("a machine that waits for long takes no more than its ticks", async () => {
   const machine = await scenario("time", "idle");
   const ticks = async () =>
     Number(
-      /^ ?0: (\d+)/m.exec((await human(machine, "info irq")).split("i8259").slice(1).join())![1],
+      /^ ?0: (\d+)/m.exec(
+        (await monitorCommand(machine, "info irq")).split("i8259").slice(1).join(),
+      )![1],
     );
   await untilIdle(machine);
   const [began, before] = [performance.now(), await ticks()];

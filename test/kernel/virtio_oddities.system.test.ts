@@ -17,8 +17,8 @@ const startWith = (address: Oddity) =>
     address,
     kernelArgs: [`address=${address}`],
     overlay: {
-      "nucleo/io/kit/bus": path.resolve("test/guests/odd_virtio_bus.ts"),
-      "nucleo/io/kit/real/bus": path.resolve("kernel/io/kit/bus.ts"),
+      "nucleo/io/api/bus": path.resolve("test/guests/odd_virtio_bus.ts"),
+      "nucleo/io/api/real/bus": path.resolve("kernel/io/api/bus.ts"),
     },
   });
 

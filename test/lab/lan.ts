@@ -1,5 +1,5 @@
-// The rest of a lab's network: one host, which is the DHCP server too. It notes each rule that the
-// machine breaks.
+// Simulates a lab's network as one host, which is also the DHCP server. It records each protocol
+// rule that the machine breaks.
 import {
   EVERY_MAC,
   MACHINE,
@@ -28,7 +28,7 @@ export interface Network {
   port: number;
   /** Its frames have an 802.1Q tag that holds only a priority. */
   tagged: boolean;
-  /** The server refuses another network's address, where others say nothing. */
+  /** True if the server rejects a request for another network's address, instead of ignoring it. */
   authoritative: boolean;
 }
 export const PLAIN: Network = {
@@ -61,7 +61,7 @@ export interface Wire {
   say(...texts: string[]): void;
 }
 
-/** For the ce card, which has only its own frames. */
+/** The network of the ce card, which carries only plain messages. */
 export class PlainWire implements Wire {
   heard: Wire["heard"] = [];
 
@@ -82,16 +82,18 @@ export class Lan implements Wire {
   mood: (typeof MOODS)[number] | "good" = "good";
   hostIsAway = false;
   hostMac = PEER.mac;
-  /** The last byte of the address that the server lends. */
-  lent = 7;
-  /** An address that another machine has. Like Linux, that one answers no announcement. */
+  /** The last byte of the address that the server leases. */
+  leased = 7;
+  /**
+   * An address that another machine has. Like Linux, that machine does not answer announcements.
+   */
   taken = "";
   /** Another machine takes `address` as soon as this one has restarted and asks for an address. */
   isTakenAtNextDiscovery = false;
   /** When the server last granted `address`, by `Date.now`; 0 if it has not. */
   grantedAt = 0;
   heard: Wire["heard"] = [];
-  /** What the machine has sent that is neither a message nor for the server. */
+  /** The packets from the machine that are neither messages nor DHCP. */
   others: { protocol: number; body: Buffer }[] = [];
   arps: { sender: string; target: string }[] = [];
   asked: { kind: Kind; at: number }[] = [];
@@ -111,7 +113,7 @@ export class Lan implements Wire {
   }
 
   get address() {
-    return `${this.network.prefix}.${this.lent}`;
+    return `${this.network.prefix}.${this.leased}`;
   }
 
   send(frames: Buffer[]) {
@@ -141,7 +143,7 @@ export class Lan implements Wire {
     return packet(body, { protocol, from: this.host, to: this.address });
   }
 
-  /** A ping to send, and whether it has been answered. */
+  /** Makes an echo request, with a function that tells whether it has been answered. */
   newPing() {
     const sequence = ++this.count % 65536;
     return {
@@ -212,7 +214,7 @@ export class Lan implements Wire {
     if (kind === Kind.Discover && this.isTakenAtNextDiscovery)
       Object.assign(this, { taken: this.address, isTakenAtNextDiscovery: false });
     if (kind === Kind.Decline && wanted === this.address) {
-      this.lent++;
+      this.leased++;
       this.grantedAt = 0;
     }
     if (mood === "silent" || kind === Kind.Decline) return;

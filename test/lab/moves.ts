@@ -1,10 +1,11 @@
-// What can befall a lab VM. Each move ends with all being well again.
+// The moves of the recovery test: things that can go wrong around a lab VM. Each move undoes its
+// own damage.
 import { setTimeout as sleep } from "node:timers/promises";
 import { range } from "../support/guest.js";
 import { arp } from "../support/packets.js";
 import type { Random } from "../support/random.js";
 import { type Lan, MOODS, type Network, RIVAL_MAC, type Wire } from "./lan.js";
-import { PATIENCE, type Vm, within } from "./vm.js";
+import { HANG_SECONDS, type Vm, within } from "./vm.js";
 
 export interface Scene {
   vm: Vm;
@@ -15,7 +16,9 @@ export interface Scene {
   uptime: number;
 }
 export interface Move {
-  /** Draws its numbers at once, so that a seed gives the same moves however they interleave. */
+  /**
+   * Draws its random numbers at once, so that a seed gives the same moves however they interleave.
+   */
   draw(random: Random): [string, (scene: Required<Scene>) => Promise<unknown>];
   needsIp?: boolean;
 }
@@ -61,7 +64,7 @@ async function reset(scene: Scene) {
   if (scene.lan) scene.lan.grantedAt = 0;
 }
 
-/** These come two or three at a time. */
+/** Moves that run two or three at a time. */
 export const DISTURBANCES: Move[] = [
   { draw: () => ["a reset", reset] },
   lasting(
@@ -125,12 +128,12 @@ export const DISTURBANCES: Move[] = [
   ),
 ];
 
-/** `isTooLate` says that something has happened which the answer should have come before. */
+/** `isTooLate` returns true once something has happened that the answer should have preceded. */
 async function answersPing(lan: Lan, behind: Buffer[] = [], isTooLate = () => false) {
   const ping = lan.newPing();
   lan.send([...behind, ping.frame()]);
   const hasEnded = () => ping.isAnswered() || isTooLate();
-  await within(PATIENCE, "it answers ping", hasEnded, () => lan.send([ping.frame()]));
+  await within(HANG_SECONDS, "it answers ping", hasEnded, () => lan.send([ping.frame()]));
   if (!ping.isAnswered()) throw new Error("it answers ping too late");
 }
 
@@ -140,12 +143,12 @@ function listenFor(lan: Lan, wanted: string) {
   return () => lan.heard.slice(count).some(({ text }) => text === wanted);
 }
 
-/** These come alone, since the machine must do something particular meanwhile. */
+/** Moves that run alone, because they check how the machine behaves in the meantime. */
 export const TRIALS: Move[] = [
   fixed("a stalled console", async (scene) => {
     const hasPrinted = listenFor(scene.lan, "printed");
     stall(scene, "serial");
-    await within(PATIENCE, "the program gets to the end of its output", hasPrinted);
+    await within(HANG_SECONDS, "the program gets to the end of its output", hasPrinted);
     await answersPing(scene.lan);
     scene.vm.serial.resume();
   }),
@@ -164,7 +167,7 @@ export const TRIALS: Move[] = [
   fixed("a host that changes its card, goes away and comes back", async ({ lan, vm }) => {
     const count = lan.arps.length;
     Object.assign(lan, { hostIsAway: true, hostMac: `02:00:00:00:01:${10 + (count % 90)}` });
-    // The kernel doubts a MAC once it is a second old, and asks a neighbour only twice a second.
+    // The kernel asks again for a MAC address only once its entry is a second old.
     await vm.afterGuestTime(1100);
     const complaint = vm.says(/does not answer ARP/);
     lan.say("lost");
@@ -173,18 +176,18 @@ export const TRIALS: Move[] = [
     lan.hostIsAway = false;
     lan.say(...range(100).map((index) => `back ${count} ${index}`));
     const echoes = () => lan.heard.filter(({ text }) => text.startsWith(`back ${count} `));
-    await within(PATIENCE, "all that comes after is echoed", () => echoes().length === 100);
+    await within(HANG_SECONDS, "all that comes after is echoed", () => echoes().length === 100);
   }),
   fixed("a reset, while another machine takes the address", async (scene) => {
     scene.lan.isTakenAtNextDiscovery = true;
     await Promise.all([scene.vm.says(new RegExp(RIVAL_MAC)), reset(scene)]);
   }),
   fixed("another machine that announces the address", async ({ lan, vm }) => {
-    // By then the machine's own announcements are over, and cannot be taken for a defence.
+    // By then the machine's own announcements are over, so they cannot be mistaken for a defence.
     await vm.afterGuestTime(2500);
     const [{ address }, count] = [lan, lan.arps.length];
     lan.send([arp(1, { from: address, to: address, owner: RIVAL_MAC })]);
-    await within(PATIENCE, "it defends the address, or gives it up", () =>
+    await within(HANG_SECONDS, "it defends the address, or gives it up", () =>
       lan.arps.slice(count).some(({ sender, target }) => sender === address && target === address),
     );
   }),
@@ -196,7 +199,7 @@ export const TRIALS: Move[] = [
     const start = vm.console.length;
     await vm.monitor.execute("stop");
     const expiry = lan.grantedAt + 1000 * lan.network.lease;
-    await within(PATIENCE, "the lease runs out", () => Date.now() > expiry);
+    await within(HANG_SECONDS, "the lease runs out", () => Date.now() > expiry);
     await vm.monitor.execute("cont");
     // By the guest's own clock, more than half of the lease is then still left.
     await vm.afterGuestTime(4000);
@@ -218,6 +221,6 @@ export const TRIALS: Move[] = [
         await answersPing(lan);
       }
     const echoes = () => lan.heard.filter((each) => each.text === text);
-    await within(PATIENCE, "a share is echoed", () => echoes().length >= 8);
+    await within(HANG_SECONDS, "a share is echoed", () => echoes().length >= 8);
   }),
 ];

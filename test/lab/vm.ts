@@ -1,4 +1,5 @@
-// A lab VM, with the test as its hypervisor. There is no harness: the kernel runs as an image's does.
+// Runs a lab VM, with the test as its hypervisor. The kernel runs without the harness, as it does
+// in a disk image.
 import { spawn } from "node:child_process";
 import type { Duplex } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -7,18 +8,21 @@ import { Monitor } from "../../tools/harness/monitor.js";
 import { eachFrame } from "../../tools/net/cable.js";
 import { ceQemu } from "../../tools/qemu/build.js";
 import { stockQemu } from "../../tools/qemu/stock.js";
-import { tether } from "../../tools/support/children.js";
+import { killOnExit } from "../../tools/support/child_processes.js";
 import { MACHINE } from "../support/packets.js";
-import { PATIENCE_MS } from "../support/patience.js";
+import { TIMEOUT_MS } from "../support/timeouts.js";
 import { untilIdle } from "../support/registers.js";
 
 export type Card = keyof typeof CARDS;
 
 /** How long to wait for something that has no documented deadline. It only ends a hang. */
-export const PATIENCE = PATIENCE_MS.condition / 1000;
+export const HANG_SECONDS = TIMEOUT_MS.condition / 1000;
 const POLL_MS = 20;
 
-/** Throws `what` unless `test` comes true in time. `retry` runs a few times a second meanwhile. */
+/**
+ * Waits for `test` to return true, and throws after `seconds`. It calls `retry` a few times a
+ * second meanwhile.
+ */
 export async function within(seconds: number, what: string, test: () => unknown, retry = () => {}) {
   for (let turn = 0; !test(); turn++) {
     if (turn * POLL_MS >= 1000 * seconds) throw new Error(`not within ${seconds} s: ${what}`);
@@ -31,7 +35,7 @@ export interface VmOptions {
   kernel: string;
   card: Card;
   words?: string;
-  /** More for `-device`, each after a comma. */
+  /** More properties for `-device`, each after a comma. */
   properties?: string;
   qemuArgs?: string[];
 }
@@ -64,7 +68,7 @@ export class Vm {
       ],
       { stdio: ["ignore", "ignore", "pipe", "pipe", "pipe", "pipe"], detached: true },
     );
-    tether(this.qemu);
+    killOnExit(this.qemu);
     const [, , errors, serial, monitor, cable] = this.qemu.stdio as unknown as Duplex[];
     [this.serial, this.cable, this.monitor] = [serial, cable, new Monitor(monitor)];
     for (const stream of [serial, errors])
@@ -79,8 +83,8 @@ export class Vm {
     this.cable.write(Buffer.concat(padded.flatMap((frame) => [length(frame), frame])));
   }
 
-  /** Waits for the console to show what it has not yet. */
-  says(pattern: RegExp, seconds = PATIENCE, from = this.console.length) {
+  /** Waits for new console output that matches the pattern. */
+  says(pattern: RegExp, seconds = HANG_SECONDS, from = this.console.length) {
     return within(seconds, `the console says ${pattern}`, () =>
       pattern.test(this.console.slice(from)),
     );
@@ -95,7 +99,7 @@ export class Vm {
 
   /** Waits until the guest has written to a stream that nobody reads, and can get no further. */
   async untilStalledOn(stream: "serial" | "cable") {
-    await within(PATIENCE, `it writes to the ${stream}`, () => this[stream].readableLength > 0);
+    await within(HANG_SECONDS, `it writes to the ${stream}`, () => this[stream].readableLength > 0);
     await untilIdle(this);
   }
 
@@ -112,7 +116,7 @@ export class Vm {
     await within(15, "it obeys the power button", () => this.isOff);
   }
 
-  /** The last lines of the kernel's. */
+  /** The last lines of the kernel's log. */
   get log() {
     return (this.console.match(/(\[(io|nucleo)\]|qemu).*/g) ?? []).slice(-25).join("\n");
   }

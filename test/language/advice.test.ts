@@ -1,4 +1,5 @@
-// What AssemblyScript refuses of a TypeScript programmer's first programs, and how that is explained.
+// Code that a TypeScript programmer tries first and AssemblyScript rejects, and the advice that
+// each error gives.
 import { test } from "vitest";
 import { range } from "../support/guest.js";
 import { SYNTAX, expectAdvice } from "./advice.js";
@@ -48,7 +49,10 @@ test("what only Node could supply", () =>
     ["}"],
   ]));
 
-/** Statements, a part of the one sentence that they must get, and what they need declared. */
+/**
+ * Each has the statements, part of the one error that they must cause, and any declarations that
+ * they need.
+ */
 const FIRST_ATTEMPTS: [body: string, advice: string, top?: string][] = [
   ['const n = 3; console.log("count: " + n);', "write a template"],
   ['const n = 3; console.log(n + " items");', "write a template"],

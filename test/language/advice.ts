@@ -3,7 +3,10 @@ import { expect } from "vitest";
 import { build } from "../../tools/harness/index.js";
 import { scratchFile } from "../support/guest.js";
 
-/** Each line of the source that has advice must get exactly that, and the others nothing. */
+/**
+ * Each line that has advice must get exactly one error, with that advice. The other lines must get
+ * none.
+ */
 export async function expectAdvice(lines: [code: string, advice?: string][], asDriver = false) {
   const file = scratchFile("habits.ts", lines.map(([code]) => code).join("\n"));
   const attempt = asDriver ? build("examples/hello.ts", { driver: file }) : build(file);

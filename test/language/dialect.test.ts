@@ -1,4 +1,4 @@
-// A TypeScript programmer's first programs: what is accepted beyond plain AssemblyScript.
+// The TypeScript that our compiler accepts beyond plain AssemblyScript.
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";

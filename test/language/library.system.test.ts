@@ -1,7 +1,7 @@
-// The standard library, held to Node.
+// Compares the standard library with Node's.
 import fs from "node:fs";
 import { expect, test } from "vitest";
-import { collecting, differences, tell } from "./judge.js";
+import { collecting, differences, describeDifferences } from "./compare_with_node.js";
 import { FAMILIES } from "./library.js";
 import { SCALE, SEEDS } from "../support/random.js";
 
@@ -11,14 +11,14 @@ const prelude = ARGUMENTS.replace("seedOfRun = 1", `seedOfRun = ${SEEDS[0]}`);
 test.each(Object.entries(FAMILIES))("%s behave as on Node", async (family, cases) => {
   const rounds = (family.includes("arrays") ? 6 : 30) * SCALE;
   const found = await differences({ prelude, cases, rounds, constants: collecting(1_000_000) });
-  expect(found.length, tell(found.slice(0, 5))).toBe(0);
+  expect(found.length, describeDifferences(found.slice(0, 5))).toBe(0);
 });
 
 test("no method is left out", () => {
   const code = Object.values(FAMILIES)
     .flatMap((cases) => cases.map(({ body }) => body))
     .join("\n");
-  // JavaScript has no such method, or none with this result.
+  // JavaScript lacks these methods, or gives them a different result.
   const own = ["create", "fromCharCodes", "parse", "now", "constructor"];
   const files = "array staticarray typedarray arraybuffer dataview string map set date".split(" ");
   const missing = files.flatMap((file) => {

@@ -1,12 +1,15 @@
-// A call of each method of the standard library, with arguments from test/guests/arguments.ts.
-import type { Case } from "./judge.js";
+// Generates a call of each method of the standard library, with arguments from
+// test/guests/arguments.ts.
+import type { Case } from "./compare_with_node.js";
 
-/** How to make a value of a type, and how to word one. On Node, wording `undefined` throws. */
+/**
+ * How to generate a value of a type, and how to print one. On Node, printing `undefined` throws.
+ */
 interface Kind {
   type: string;
   make: string;
   word: (value: string) => string;
-  /** A small number that goes by the value. */
+  /** A small number derived from the value. */
   key: (value: string) => string;
 }
 
@@ -39,8 +42,8 @@ const ITEM: Kind = {
 };
 
 /**
- * `$name` in a call stands for a new argument, which is printed first. What follows a `|` may be
- * left out, so the call is also made without it.
+ * `$name` in a call stands for a new argument, which is printed first. Whatever follows a `|` is
+ * optional, so the call is also made without it.
  */
 function calls(setUp: string, makers: Record<string, [make: string, word: Kind["word"]]>) {
   return (call: string, result: Kind["word"] | null = itself, after = ""): Case => {
@@ -71,7 +74,7 @@ const NUMBERS = {
   float: ["float()", real("f64").word],
 } satisfies Parameters<typeof calls>[1];
 
-/** The methods that all arrays have, and what those of one kind add. */
+/** The methods that all arrays have, and those of this kind of array. */
 function listCases(
   name: string,
   list: string,
@@ -85,7 +88,7 @@ function listCases(
   const fresh = {
     Array: `const made: ${type}[] = []; while (count-- > 0) made.push(${make}); return made;`,
     Static: `const made: ${type}[] = []; while (count-- > 0) made.push(${make}); return StaticArray.fromArray(made);`,
-    // A view into the middle of a buffer, so that a method which forgets the offset shows.
+    // A view into the middle of a buffer, to catch a method that forgets the offset.
     Typed: `const made = new ${list}(count + 3); for (let at = 0; at < made.length; at++) made[at] = ${make}; return made.subarray(1, count + 1);`,
   }[family];
   const top = `function new${name}(count: i32): ${list} { ${fresh} }
@@ -133,7 +136,7 @@ let the${name} = new${name}(0);`;
       words,
     ),
   ];
-  // A float is worded with ".0", and an f32 with fewer digits.
+  // AssemblyScript prints a float with ".0", and an f32 with fewer digits.
   if (!isReal) cases.push(call('it.join(|oneOf<string>(["", ", ", "è"]))'), call("it.toString()"));
   if (type === "f64") cases.push(call('`${it.join(";")};`.replaceAll(".0;", ";")'));
   if (family === "Typed" || kind === TEXT) cases.push(changing("it.sort()", words));
@@ -158,7 +161,7 @@ let the${name} = new${name}(0);`;
   }
   if (family === "Array") {
     cases.push(
-      // It never says 0, as people often write it.
+      // A comparator that never returns 0, as people often write it.
       changing(
         `it.sort((a: ${type}, b: ${type}): i32 => (${key("a")} < ${key("b")} ? -1 : 1))`,
         words,
@@ -172,7 +175,7 @@ let the${name} = new${name}(0);`;
       call("[it, $list, it].flat()", words),
       call("Array.isArray(it)"),
       changing("it[below(it.length + 1)] = $new", null),
-      // Callbacks that change the array under the method.
+      // Callbacks that change the array while the method runs.
       ...["forEach", "findLastIndex", "every"].map((method) =>
         changing(
           `the${name} = it; it.${method}((x: ${type}, at: i32): ${method === "forEach" ? "void" : "bool"} => { the${name}.push(${make}); say(${word("x")}); ${method === "forEach" ? "" : "return at % 5 < 4;"} })`,
@@ -241,7 +244,7 @@ function stringCases(): Case[] {
     width: ["below(60) - 10", itself],
     unit: ["oneOf<i32>([0, 65, 0xd83d, 0xffff, 0x10000, 0x10ffff, 0x110000, -1])", itself],
   });
-  // Past the end these give -1, and on Node NaN or undefined.
+  // Past the end, these give -1 here, and NaN or undefined on Node.
   const code = (value: string) => `(${value} >= 0 ? ${value} : -1).toString()`;
   return [
     ...["at", "charAt"].map((method) => call(`it.${method}($at)`)),
@@ -377,7 +380,7 @@ function bufferCases(): Case[] {
     ),
     ...Object.entries(kinds).flatMap(([name, { make, word }]) => {
       const order = name.endsWith("8") ? "" : "|, below(2) == 0";
-      // Which NaN is stored is the engine's choice.
+      // Avoid NaN, whose bit pattern depends on the engine.
       const value = name.startsWith("Float") ? make.replace("float()", "f64(int()) / 3") : make;
       return [
         call(`view.get${name}($at${order})`, word),

@@ -1,4 +1,5 @@
-// A user's names pass through C, and through our rewriting of it. None may collide.
+// A user's identifiers pass through C and our rewriting of it, and must not collide with any name
+// used there.
 import fs from "node:fs";
 import path from "node:path";
 import ts from "typescript";
@@ -12,7 +13,7 @@ const isKeyword = (word: string) => {
   return kind !== ts.SyntaxKind.Identifier || /^(i32|arguments|eval|main)$/.test(word);
 };
 
-/** The words of the code that reads and writes that C, where it has them in a string or a pattern. */
+/** The words that occur in strings and patterns in the code that rewrites that C. */
 function suspects() {
   const code = [...filesUnder("tools/pipeline/2_c"), "boot/wasm-rt.h", "boot/program.c"]
     .map((file) => fs.readFileSync(file, "utf8").replace(/\\[a-z]/g, " "))

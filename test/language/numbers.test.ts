@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { build } from "../../tools/harness/index.js";
 import { scratchFile } from "../support/guest.js";
 import { Random, SEEDS } from "../support/random.js";
-import { differences, programOf, tell } from "./judge.js";
+import { differences, programOf, describeDifferences } from "./compare_with_node.js";
 import { PRELUDE, largeLiterals, typedUses, untypedUses } from "./numbers.js";
 
 /** A build reports at most 20 warnings, and one line can have several. */
@@ -16,7 +16,7 @@ describe.each(SEEDS)("from seed %i", (seed) => {
   ])("%s give Node's results", async (_, generate) => {
     const cases = generate(new Random(seed));
     const found = await differences({ prelude: PRELUDE, cases, rounds: 20 });
-    expect(found.length, tell(found.slice(0, 5))).toBe(0);
+    expect(found.length, describeDifferences(found.slice(0, 5))).toBe(0);
   });
 
   test("narrow integers in a place that has no type give Node's results, or a warning", async () => {
@@ -36,7 +36,7 @@ describe.each(SEEDS)("from seed %i", (seed) => {
         scratchFile("main.ts", `${source}\nexport function main() { play(0); }`),
       );
       const silent = batch.filter(({ code }) => !warnings.some((text) => text.includes(code)));
-      expect(tell(silent)).toBe("");
+      expect(describeDifferences(silent)).toBe("");
     }
   });
 });

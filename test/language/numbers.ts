@@ -1,7 +1,7 @@
 // Generates expressions of 8-bit and 16-bit values, and of literals that do not fit in an i32.
 import { range } from "../support/guest.js";
 import type { Random } from "../support/random.js";
-import type { Case } from "./judge.js";
+import type { Case } from "./compare_with_node.js";
 
 /** Each round fills the variables with other values, most of them near the ends of their types. */
 export const PRELUDE = `

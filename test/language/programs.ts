@@ -1,6 +1,7 @@
-// Generates programs from a seed. Anything that could be evaluated twice, never or out of order calls
-// `mark`, so the mistake shows in the output. Each sum is cast to i32, so that Node wraps it too.
-import type { Case } from "./judge.js";
+// Generates programs from a seed. Any expression that could be evaluated twice, never or out of
+// order calls `mark`, so such a mistake shows in the output. Each sum is cast to i32, so that Node
+// wraps it too.
+import type { Case } from "./compare_with_node.js";
 import { range } from "../support/guest.js";
 import type { Random } from "../support/random.js";
 
@@ -42,7 +43,7 @@ function dump(): void {
   for (const each of cells) console.log(each.value, each.octet, each.text);
 }`;
 
-/** Few names, so that they often hide one another. The first two are globals as well. */
+/** There are few names, so that they often hide one another. The first two are also globals. */
 const NAMES = ["x", "y", "a", "b"];
 
 interface Scope {
@@ -50,7 +51,10 @@ interface Scope {
   readable: string[];
   writable: string[];
   octets: string[];
-  /** What a block has declared, or has used from further out: declaring it now would be an error. */
+  /**
+   * The names that each block has declared, or has used from an outer scope. Declaring one now
+   * would be an error.
+   */
   taken: Set<string>[];
   /** More expressions of type i32. */
   extras: ((depth: number) => string)[];
@@ -93,7 +97,7 @@ class Writer {
     );
   }
 
-  /** Values stay far from 32 bits where no cast can go. */
+  /** Keeps values far below 32 bits where the syntax allows no cast. */
   private change(scope: Scope, depth: number): string {
     const { random } = this;
     const target = this.target(scope, depth);
@@ -179,7 +183,7 @@ class Writer {
     return { ...scope, taken: [...scope.taken, new Set()], ...more };
   }
 
-  /** Changes the scope, for the statements that follow. */
+  /** Adds the new variable to the scope, for the statements that follow. */
   private declaration(scope: Scope): string {
     const { random } = this;
     const taken = scope.taken.at(-1)!;
@@ -351,7 +355,7 @@ class Writer {
         `own${level}`,
         ...(level === 0 || random.below(3) === 0 ? ["shared"] : []),
       ]) {
-        // A field that is declared again, or a parameter's, has no value yet on Node.
+        // On Node, a redeclared field or a parameter property has no value yet at this point.
         const known = fields.filter((each) => each !== field && each !== `given${level}`);
         members.push(
           `${field}: i32 = mark(${this.int(this.scope({ extras: known.map((each) => () => `this.${each}`) }), 1)});`,

@@ -1,6 +1,7 @@
-// Upstream's reports of wrong code, by number, and corners that the generators do not reach.
+// Programs from AssemblyScript's bug reports, by report number, and corner cases that the
+// generators do not reach.
 import { expect, test } from "vitest";
-import { type Case, collecting, differences, tell } from "./judge.js";
+import { type Case, collecting, differences, describeDifferences } from "./compare_with_node.js";
 import { PRELUDE } from "./programs.js";
 
 const REPORTS: Record<string, Case> = {
@@ -71,5 +72,5 @@ test("each gives what it gives on Node", async () => {
     cases: Object.values(REPORTS),
     constants: collecting(1_000_000),
   };
-  expect(tell(await differences(trial))).toBe("");
+  expect(describeDifferences(await differences(trial))).toBe("");
 });

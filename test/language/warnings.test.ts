@@ -1,4 +1,4 @@
-// What compiles, and is probably not what was meant.
+// The warnings for code that compiles, but probably does not do what was meant.
 import path from "node:path";
 import { expect, test } from "vitest";
 import { build } from "../../tools/harness/index.js";

@@ -2,7 +2,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { solutionOf, startOf, steps } from "../../tools/learn/course.js";
+import { solutionOf, startOf, lessons } from "../../tools/learn/lessons.js";
 import { launch, nucleo } from "../support/command.js";
 import { scratch } from "../support/guest.js";
 
@@ -17,16 +17,16 @@ function learner() {
   };
 }
 
-test("with no terminal it marks once, and moves on only when the step has passed", async () => {
+test("with no terminal it marks once, and moves on only when the lesson has passed", async () => {
   const { folder, at, learn, read } = learner();
   expect(await learn()).toMatchObject({
     exitCode: 1,
     stdout: expect.stringMatching(
-      /Step 1 of 11[^]*Do this[^]*TAIL is still 0\n[^]*trace: .*trace.html/,
+      /Lesson 1 of 11[^]*Example, not your result.*\n {2}\| FAIL[^]*Do this[^]*Your result.*\n\nFAIL[^]*TAIL is still 0\n[^]*trace: .*trace.html/,
     ),
   });
   expect([read("ce.ts"), read("trace.html")]).toEqual([
-    startOf(steps[0]),
+    startOf(lessons[0]),
     expect.stringContaining("writes-tail"),
   ]);
   expect((await launch(path.resolve("node_modules/.bin/tsc"), [], { cwd: folder })).stdout).toBe(
@@ -46,7 +46,7 @@ test("with no terminal it marks once, and moves on only when the step has passed
   expect((await learn("--list")).stdout).toMatch(
     /^registers +done .*\ndma +now .*\npolling +later /,
   );
-  expect(read("ce.ts")).toBe(solutionOf(steps[0]));
+  expect(read("ce.ts")).toBe(solutionOf(lessons[0]));
 });
 
 test("hints come in turn, in the language that was chosen, and a jump keeps the learner's file", async () => {
@@ -55,13 +55,13 @@ test("hints come in turn, in the language that was chosen, and a jump keeps the 
   for (let count = 0; count < 2; count++)
     expect((await learn("--hint")).stdout).toMatch(/^Suggerimento 2 di 2[^]*--solution/);
   for (const text of ["mine", "mine too"]) {
-    await learn("--step", "registers", "--list");
+    await learn("--lesson", "registers", "--list");
     fs.writeFileSync(at("ce.ts"), text);
     expect((await learn("--step", "ring", "--hint")).stdout).toMatch(/^Suggerimento 1 di 2/);
   }
   const kept = fs.readdirSync(at("")).filter((name) => name.startsWith("ce.registers"));
-  expect(kept.map(read)).toEqual([startOf(steps[0]), "mine", "mine too"]);
-  expect(read("ce.ts")).toBe(solutionOf(steps[3]));
+  expect(kept.map(read)).toEqual([startOf(lessons[0]), "mine", "mine too"]);
+  expect(read("ce.ts")).toBe(solutionOf(lessons[3]));
 });
 
 test.each([
@@ -72,9 +72,9 @@ test.each([
   ],
   ['\ufeff{"format":1,"step":"ring"}\r\n', 0, /ring +now/],
   ['{"format": 2}', 2, /needs a newer nucleo/],
-  ['{"format": 1, "step": "nothing"}', 2, /"step" names no step/],
-  ["null", 2, /no "format"/],
-  ["{", 2, /it is not JSON/],
+  ['{"format": 1, "step": "nothing"}', 2, /"step" must be the name of a lesson/],
+  ["null", 2, /must hold an object/],
+  ["{", 2, /learn.json is not JSON/],
 ])("a learn.json of %j", async (text, status, told) => {
   const { at, learn, read } = learner();
   await learn("--list");

@@ -1,11 +1,11 @@
 // The text and the size of each lesson of the tutorial.
 import { diffLines } from "diff";
 import { describe, expect, test } from "vitest";
-import { LANGUAGES, solutionOf, startOf, steps, textOf } from "../../tools/learn/course.js";
+import { LANGUAGES, solutionOf, startOf, lessons, textOf } from "../../tools/learn/lessons.js";
 
-describe.each(steps)("$name", (step) => {
+describe.each(lessons)("$name", (lesson) => {
   test.each(LANGUAGES)("in %s it has all its parts, and fits two screens", (language) => {
-    const { title, problem, task, hints, why } = textOf(step, language);
+    const { title, problem, task, hints, why } = textOf(lesson, language);
     const lines = `${problem}\n${task}`.split("\n");
     expect([title, problem, task, why].every(Boolean) && hints.length >= 2).toBe(true);
     expect(lines.length).toBeLessThanOrEqual(40);
@@ -13,7 +13,7 @@ describe.each(steps)("$name", (step) => {
   });
 
   test("it adds at most 12 lines of code", () => {
-    const added = diffLines(startOf(step), solutionOf(step)).filter((part) => part.added);
+    const added = diffLines(startOf(lesson), solutionOf(lesson)).filter((part) => part.added);
     expect(added.flatMap(({ value }) => value.match(/^.+$/gm) ?? []).length).toBeLessThanOrEqual(
       12,
     );

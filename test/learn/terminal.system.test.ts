@@ -2,7 +2,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { solutionOf, steps } from "../../tools/learn/course.js";
+import { solutionOf, lessons } from "../../tools/learn/lessons.js";
 import { NUCLEO, launch, watch } from "../support/command.js";
 import { scratch } from "../support/guest.js";
 
@@ -16,13 +16,13 @@ test("in a terminal it marks each save, gives hints, and runs on as far as the d
   await shows("to have it marked");
   child.stdin!.write("h\n");
   await shows("Hint 1 of 2");
-  fs.writeFileSync(at("ce.ts"), solutionOf(steps[0]).replace("headPort + 4", "headPort"));
+  fs.writeFileSync(at("ce.ts"), solutionOf(lessons[0]).replace("headPort + 4", "headPort"));
   await shows("write to HEAD was ignored");
-  // As editors save that replace the file.
-  fs.writeFileSync(at("draft"), solutionOf(steps[1]));
+  // Save as many editors do, by replacing the file.
+  fs.writeFileSync(at("draft"), solutionOf(lessons[1]));
   fs.renameSync(at("draft"), at("ce.ts"));
-  await shows("Step 3 of 11");
-  fs.writeFileSync(at("ce.ts"), solutionOf(steps.at(-1)!));
-  await shows("That was the last step");
+  await shows("Lesson 3 of 11");
+  fs.writeFileSync(at("ce.ts"), solutionOf(lessons.at(-1)!));
+  await shows("That was the last lesson");
   expect((await child).exitCode).toBe(0);
 });

@@ -1,3 +1,4 @@
+// The switch of `nucleo lab`: forwarding, loss and delay.
 import { expect, test } from "vitest";
 import { BROADCAST, decodeFrame, encodeFrame } from "../../tools/harness/index.js";
 import { Lan, MAX_BACKLOG_BYTES, type Weather } from "../../tools/net/lan.js";

@@ -1,3 +1,4 @@
+// Reading messages files, in every format and encoding.
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { encodeFrame } from "../../tools/net/frames.js";

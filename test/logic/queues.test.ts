@@ -1,3 +1,4 @@
+// The kernel's process queues, compared with a sorted array.
 import * as asc from "assemblyscript/asc";
 import fc from "fast-check";
 import { beforeAll, expect, test } from "vitest";
@@ -27,7 +28,7 @@ const steps = fc.array(fc.option(fc.record({ priority, first: fc.boolean() }), {
 });
 type Kernel = Record<string, (...args: (number | boolean)[]) => number>;
 
-/** Each step adds a process or, if null, takes one. A sorted array says which should come. */
+/** Each step adds a process or, if null, removes the first one. */
 function agreesWithSorting(add: string, take: string, mayJumpTheQueue: boolean) {
   const property = fc.property(steps, (script) => {
     const kernel = new WebAssembly.Instance(compiled).exports as Kernel;

@@ -1,12 +1,12 @@
-// Firmware that fills in only ACPI's 64-bit fields, which none of QEMU's does. A debugger puts such
-// tables where the kernel looks first, just before it starts.
+// Tests firmware that fills in only ACPI's 64-bit fields, which no firmware of QEMU's does. Just
+// before the kernel starts, gdb writes such tables where the kernel looks first.
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
 import { build } from "../../tools/harness/index.js";
 import { launch } from "../support/command.js";
 import { scratch, start } from "../support/guest.js";
-import { human, until } from "../support/registers.js";
+import { monitorCommand, until } from "../support/registers.js";
 
 const PROGRAM = "examples/echo.ts";
 const BASE = 0xe0000;
@@ -36,13 +36,13 @@ function tables() {
   balance(0, 20, 8);
   balance(0, 36, 32);
 
-  // The first entry is out of reach, and its lower half alone would be a table's address.
+  // The first entry is above 4 GiB, and its lower half alone would be a valid table's address.
   pointer(XSDT + 36, DSDT);
   memory[XSDT + 40] = 1;
   pointer(XSDT + 44, FADT);
   table(XSDT, "XSDT", 52);
 
-  memory[FADT + 48] = 0xb2; // the port and the command that hand the power button over
+  memory[FADT + 48] = 0xb2; // the port and the command that enable ACPI mode
   memory[FADT + 52] = 0xf1;
   memory[FADT + 88] = 4;
   pointer(FADT + 140, DSDT);
@@ -62,11 +62,11 @@ test("with only the 64-bit fields, the clock runs and the power button switches 
   fs.writeFileSync(file, tables());
   const entry = fs.readFileSync((await build(PROGRAM)).kernel).readUInt32LE(24);
   const machine = await start(PROGRAM, {
-    // Or the harness would end QEMU before the kernel could.
+    // Otherwise the harness would end QEMU before the kernel could switch it off.
     kernelArgs: ["harness=0"],
     qemuArgs: ["-S", "-no-shutdown", "-gdb", `unix:${socket},server=on,wait=off`],
   });
-  await human(machine, "info status");
+  await monitorCommand(machine, "info status");
   const steps = [
     `target remote ${socket}`,
     `hbreak *${entry}`,
@@ -80,5 +80,5 @@ test("with only the 64-bit fields, the clock runs and the power button switches 
   await machine.expect("card on interrupt line");
   await machine.monitor.execute("system_powerdown");
   await machine.expect("the power button was pressed");
-  await until(async () => (await human(machine, "info status")).includes("shutdown"));
+  await until(async () => (await monitorCommand(machine, "info status")).includes("shutdown"));
 });

@@ -1,4 +1,4 @@
-// An image on Bochs, whose processors, chipset, BIOS and e1000 share no code with our tests.
+// Boots a disk image on Bochs, whose processors, chipset, BIOS and e1000 are independent of QEMU's.
 import dgram from "node:dgram";
 import { on, once } from "node:events";
 import fs from "node:fs";

@@ -1,3 +1,4 @@
+// The kernel under KVM, nested inside an emulated Linux. See kvm.ts.
 import path from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";

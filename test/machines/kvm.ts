@@ -1,5 +1,5 @@
-// Real KVM on any host: Debian's Linux boots on an emulated AMD processor, and runs our QEMU with
-// `-accel kvm`. The interrupt controllers and the timer are then KVM's own.
+// Provides real KVM on any host. Debian's Linux boots on an emulated AMD processor, and runs our
+// QEMU with `-accel kvm`. The interrupt controllers and the timer are then KVM's own.
 import fs from "node:fs";
 import path from "node:path";
 import { execa } from "execa";
@@ -52,7 +52,10 @@ async function initrd(modules: string, qemu: string, kernel: string, args: strin
   return archive;
 }
 
-/** As `start`. The harness cannot tell that there is a second machine in between. A `kernel` is booted instead of ours. */
+/**
+ * Like `start`. The harness does not notice the machine in between. `kernel` is a file to boot
+ * instead of ours.
+ */
 export async function startUnderKvm(
   program: string,
   options: BootOptions & { kernel?: string } = {},

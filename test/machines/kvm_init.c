@@ -1,6 +1,6 @@
 /*
- * The only program of the Linux that hosts our QEMU under KVM. It loads the modules, and starts
- * QEMU with descriptors 2 to 6 joined to the five virtio ports that lead out to the harness.
+ * The init program of the Linux that runs our QEMU under KVM. It loads the modules, and starts QEMU
+ * with descriptors 2 to 6 connected to the five virtio ports that lead to the harness.
  */
 #define _GNU_SOURCE
 #include <fcntl.h>
@@ -18,7 +18,7 @@
 
 enum { FIRST = 2, LAST = 6, OUT_OF_THE_WAY = 100 };
 
-/* A module fails until those that it needs are in, so go round until none succeeds. */
+/* A module fails to load until its dependencies are loaded, so repeat until no more succeed. */
 static void load_modules(void) {
     glob_t found;
     if (glob("/modules/*", 0, NULL, &found)) return;
@@ -48,7 +48,7 @@ static int connect_port(int number) {
     snprintf(name, sizeof name, "/dev/vport0p%d", number);
     while ((port = open(name, O_RDWR | O_CLOEXEC)) < 0) usleep(1000);
     if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, pair)) exit(1);
-    /* A write waits until the host's side is known to be connected; a read would see an end. */
+    /* Wait until the host's side is connected. Before that, a read would return end of file. */
     struct pollfd connected = {port, POLLOUT, 0};
     while (poll(&connected, 1, -1) < 0 || connected.revents & POLLHUP) usleep(1000);
     relay(port, pair[0]);
@@ -73,6 +73,6 @@ int main(void) {
         _exit(1);
     }
     waitpid(qemu, NULL, 0);
-    sleep(1); /* for its last words to be relayed */
+    sleep(1); /* let its last output be relayed */
     return reboot(RB_POWER_OFF);
 }

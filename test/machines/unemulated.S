@@ -1,6 +1,6 @@
 /*
- * A Multiboot kernel that KVM cannot run. No RAM is behind the address, so KVM has to emulate the
- * instruction, and its emulator lacks this one.
+ * A Multiboot kernel that KVM cannot run. The address has no RAM, so KVM has to emulate the
+ * instruction, and its emulator does not support this one.
  */
     .code32
 header:

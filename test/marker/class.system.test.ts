@@ -3,9 +3,9 @@ import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
 import { isCopy } from "../../tools/class/copies.js";
-import { handInsAt } from "../../tools/class/hand_ins.js";
+import { findSubmissions } from "../../tools/class/submissions.js";
 import { exerciseOf } from "../../tools/class/marks.js";
-import { studentOf } from "../../tools/class/names.js";
+import { studentOf } from "../../tools/class/student_names.js";
 import { Exercise } from "../../tools/exercise/exercise.js";
 import { launch, nucleo, watch } from "../support/command.js";
 import { range, scratch } from "../support/guest.js";
@@ -26,11 +26,11 @@ const cellsOf = async (file: string) =>
 
 /** For each hand-in, its candidates' texts or its trouble. */
 async function found(root: string, ...names: string[]) {
-  const handIns = await handInsAt(names.map((name) => path.join(root, name)));
+  const submissions = await findSubmissions(names.map((name) => path.join(root, name)));
   return Object.fromEntries(
-    handIns.map(({ folder, candidates, trouble }) => [
+    submissions.map(({ folder, candidates, error }) => [
       path.relative(root, folder),
-      trouble ?? candidates.map(({ source }) => source).join(),
+      error ?? candidates.map(({ source }) => source).join(),
     ]),
   );
 }
@@ -82,7 +82,7 @@ test("a zip from Moodle: marks, blanks with their reasons, names, a copy, and pa
     ].map((pattern) => expect.stringMatching(pattern)),
   );
   expect(stderr).toMatch(
-    /marked 8 of 8[^]*worth a look:\n.*Student C[^]*not marked:\n.*D_4.*\n.*E_5.*\n.*F_6.*\n.*G_7.*\n$/,
+    /marked 8 of 8[^]*to review:\n.*Student C[^]*not marked:\n.*D_4.*\n.*E_5.*\n.*F_6.*\n.*G_7.*\n$/,
   );
 
   expect(stderr).toMatch(/skipped:\n.*__MACOSX: .*\n.*grades.csv: it is no answer/);
@@ -205,7 +205,7 @@ test("one student's folder does not choose the class's exercise", async () => {
   const easier = '{"format": 2, "exercise": "send"}';
   const exercise = async (files: Files) =>
     exerciseOf(
-      await handInsAt([folderOf({ "a/ce.ts": "", "b/ce.ts": "", "c/ce.ts": "", ...files })]),
+      await findSubmissions([folderOf({ "a/ce.ts": "", "b/ce.ts": "", "c/ce.ts": "", ...files })]),
     ).name;
   expect(
     await exercise({

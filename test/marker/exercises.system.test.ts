@@ -3,7 +3,8 @@ import fs from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { Exercise } from "../../tools/exercise/exercise.js";
-import { mark } from "../../tools/marker/marker.js";
+import { build } from "../../tools/harness/index.js";
+import { checker, mark } from "../../tools/marker/marker.js";
 import type { Trace } from "../../tools/trace/events.js";
 import { Replay } from "../../tools/trace/replay.js";
 import { launch, nucleo } from "../support/command.js";
@@ -186,6 +187,9 @@ describe.each(EXERCISES)("%s", (name, lastLine, sentences, faults) => {
 
     await nucleo(["exam", cwd, "--exercise", name, "--solution"]);
     expect((await launch(path.resolve("node_modules/.bin/tsc"), [], { cwd })).stdout).toBe("");
+    // Fill the cache with this process's compilers, which are several times faster than new ones.
+    await checker(exercise, fs.readFileSync(path.join(cwd, "ce.ts"), "utf8"));
+    await build(path.join(cwd, "main.ts"), { driver: cwd, trace: true });
     expect(JSON.parse((await nucleo(["grade", ".", "--json"], { cwd })).stdout)).toMatchObject({
       exercise: name,
       score: 30,
@@ -287,10 +291,10 @@ describe("a teacher's own exercise", () => {
     await nucleo(["exam", "answer", "--exercise", "./mine", "--solution"], { cwd });
     const commands = fs
       .readFileSync(path.join(cwd, "answer/TASK.md"), "utf8")
-      .match(/^nucleo .*/gm)!;
+      .match(/^\.\/nucleo .*/gm)!;
     expect(commands.map((line) => line.split(" ")[1])).toEqual(["run", "debug"]);
     expect(
-      await nucleo(commands[0].split(" ").slice(1), { cwd: path.join(cwd, "answer") }),
+      await launch("sh", ["-c", commands[0]], { cwd: path.join(cwd, "answer") }),
     ).toMatchObject({
       exitCode: 0,
       stdout: expect.stringContaining("from 7: bye"),

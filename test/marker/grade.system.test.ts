@@ -24,7 +24,7 @@ test("several folders go into a CSV; one that does not build gets 0 and runs not
   const cwd = scratch();
   const submissions = {
     "=1+1": "export function init(: void {}",
-    "Rossi, M.": `import { writeConsole } from "nucleo/io/kit/services";\n${SEVEN_BUFFERS}`,
+    "Rossi, M.": `import { writeConsole } from "nucleo/io/api/services";\n${SEVEN_BUFFERS}`,
     declares: edited(
       SEVEN_BUFFERS,
       [

@@ -12,7 +12,7 @@ import { RIGHT } from "./right.js";
 test.each(builtInNames())("%s", { timeout: 3_600_000 }, async (name) => {
   const exercise = Exercise.find(name);
   const { mutants, source } = mutate(exercise.read("ce.ts"), exercise.skeleton);
-  const overlay = { "nucleo/driver": path.resolve("test/guests/mutant_kit.ts") };
+  const overlay = { "nucleo/driver": path.resolve("test/guests/mutant_api.ts") };
   const built = await checker(exercise, source, { overlay });
   // The checks that have caught the most are tried first.
   const catches = new Map<Play, number>([[ALL_WALKS, 1]]);

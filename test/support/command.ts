@@ -1,20 +1,21 @@
+// Runs commands, including `nucleo`, from a test.
 import fs from "node:fs";
 import path from "node:path";
 import { type Options, execa } from "execa";
 import { onTestFinished } from "vitest";
 import { Feed, eachLine } from "../../tools/harness/feed.js";
-import { PATIENCE_MS } from "./patience.js";
+import { TIMEOUT_MS } from "./timeouts.js";
 import { scratchFile } from "./guest.js";
 
 export const NUCLEO = path.resolve("bin/nucleo.js");
 export const HELLO = path.resolve("examples/hello.ts");
 
-/** Runs a command for the length of the test. It never throws: look at `exitCode`. */
+/** Runs a command, and kills it when the test ends. It never throws: check `exitCode`. */
 export function launch(command: string, args: string[], options: Options = {}) {
   const child = execa(command, args, {
     reject: false,
     stripFinalNewline: false,
-    timeout: PATIENCE_MS.command,
+    timeout: TIMEOUT_MS.command,
     ...options,
   });
   onTestFinished(async () => {
@@ -28,7 +29,7 @@ export function launch(command: string, args: string[], options: Options = {}) {
 export const nucleo = (args: string[], options: Options = {}) =>
   launch(process.execPath, [NUCLEO, ...args], options);
 
-/** A way to wait for lines of a stream. */
+/** Returns a function that waits for the next line of the stream that contains some text. */
 export function watch(stream: NodeJS.ReadableStream) {
   const feed = new Feed<string>();
   eachLine(stream as never, (line) => feed.push(line));
@@ -43,7 +44,7 @@ export function watch(stream: NodeJS.ReadableStream) {
 export const jsonLines = (...entries: object[]) =>
   entries.map((entry) => `${JSON.stringify(entry)}\n`).join("");
 
-/** A folder, for PATH, with a shell script of this name. */
+/** Creates a shell script of this name, and returns its folder, to be put on PATH. */
 export function fakeCommand(name: string, script = "") {
   const file = scratchFile(name, `#!/bin/sh\n${script}\n`);
   fs.chmodSync(file, 0o755);

@@ -1,3 +1,4 @@
+// Boots guest programs from a test, and provides scratch files and test payloads.
 import { once } from "node:events";
 import fs from "node:fs";
 import net from "node:net";
@@ -53,7 +54,7 @@ export async function scenario(guest: string, name: string, options: BootOptions
   return machine;
 }
 
-/** Waits for a scenario to end well, with nothing leaked, and returns what it printed. */
+/** Waits for a scenario to succeed with nothing leaked, and returns what it printed. */
 export async function finish(machine: Machine, { aborts = 0 } = {}) {
   const { status, output, log, sent } = await machine.exited;
   expect({ status, last: output.at(-1) }, log.join("\n")).toEqual({

@@ -3,7 +3,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { afterAll } from "vitest";
-import { NEEDS, type Need } from "../../tools/support/needs.js";
+import { NEEDS, type Need } from "../../tools/support/host_requirements.js";
 import { temporaryFolder } from "../../tools/support/paths.js";
 
 const commandsOf = (...needs: Need[][]) =>

@@ -1,10 +1,14 @@
-// A LAN of Linux's own, in namespaces that end with the test.
+// Runs a Linux bridge in namespaces that end with the test, and checks captured packets with
+// tshark.
 import { spawnSync } from "node:child_process";
 import path from "node:path";
 import { expect } from "vitest";
 import { launch } from "./command.js";
 
-/** An ordinary user can make a tap on most systems; on the others it takes sudo. */
+/**
+ * On most systems an ordinary user can create a tap device in a user namespace. The others need
+ * sudo.
+ */
 function asRoot() {
   if (process.getuid!() === 0) return ["unshare"];
   const allowed = spawnSync("unshare", ["-rn", "sh", "-c", ": <>/dev/net/tun"]).status === 0;
@@ -29,10 +33,10 @@ export async function inNamespaces(name: string, cwd: string, ...args: string[])
   return stdout.trim().split("\n");
 }
 
-/** The packets that tshark finds fault with, among those that match a filter. */
+/** The packets that tshark finds invalid, among those that match a filter. */
 export async function faultsIn(pcap: string, among = "frame") {
   const checks = ["ip", "udp"].flatMap((name) => ["-o", `${name}.check_checksum:TRUE`]);
-  // By its port or its bytes, tshark might take a payload for some protocol, and a faulty one.
+  // Otherwise tshark might decode a payload as some other protocol, and report errors in it.
   const opaque = ["-d", "udp.port==1024-65535,data"];
   const matching = async (filter: string) => {
     const { exitCode, stdout, stderr } = await launch("tshark", [

@@ -1,4 +1,4 @@
-// IP packets made by hand, for a test that plays the rest of the network over the machine's cable.
+// Builds and parses IP packets, for a test that acts as the rest of the machine's network.
 import { Feed } from "../../tools/harness/feed.js";
 import type { Machine } from "../../tools/harness/index.js";
 
@@ -111,7 +111,7 @@ export class Neighbour {
     return datagram;
   }
 
-  /** Waits for an answer to ping: the machine has then dealt with all that came before. */
+  /** Waits for an answer to a ping, which shows that the machine has handled all earlier frames. */
   async ping(to = MACHINE.ip) {
     const sequence = ++this.pings;
     this.send(packet(echoRequest(sequence), { protocol: 1, to }));

@@ -24,7 +24,7 @@ export const message = (
   len = Buffer.byteLength(payload),
 ) => Buffer.concat([words(src, dst, len), Buffer.from(payload)]);
 
-/** Written apart from tools/net/frames.ts, so that the two cannot share a mistake. */
+/** Written independently of tools/net/frames.ts, so that the two cannot share a mistake. */
 export function frame(body: Buffer, { type = 0x88b5, pad = 60 } = {}) {
   const bytes = Buffer.concat([Buffer.alloc(12), Buffer.from([type >> 8, type & 255]), body]);
   return Buffer.concat([bytes], Math.max(bytes.length, pad));
@@ -61,7 +61,7 @@ export class Qtest {
   }
 }
 
-/** Lets a test reach into the memory of a guest that really runs. */
+/** Lets a test read and write the memory of a running guest. */
 export async function attachQtest() {
   const { socket, connection } = await listen();
   const qemuArgs = ["-accel", "tcg", "-qtest", `unix:${socket}`, "-qtest-log", "none"];
@@ -108,7 +108,7 @@ export class Card extends Qtest {
     return card;
   }
 
-  /** The same, with what firmware would have done, and bus mastering on. */
+  /** Like `launch`, but with the card configured as firmware would, and bus mastering on. */
   static async open(properties = "", extra: string[] = []) {
     const card = await Card.launch(properties, extra);
     await card.command("irq_intercept_in ioapic");
@@ -151,7 +151,7 @@ export class Card extends Qtest {
     return { dropped: await this.read(Reg.DROPPED), errors: await this.read(Reg.ERRORS) };
   }
 
-  /** Gives both rings 8 good buffers, and the card `tail` of them to receive in. */
+  /** Gives both rings 8 valid buffers, and gives the card `tail` of them to receive into. */
   async setUpRings(tail = 7) {
     for (let index = 0; index < 8; index++) {
       await this.describe(RX_RING, index, buffer(index), 4096);

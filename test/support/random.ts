@@ -1,4 +1,5 @@
-// Longer on request: FUZZ_SCALE=20 FUZZ_SEED=100 npx vitest run language mischief
+// A seeded random generator. For longer runs: FUZZ_SCALE=20 FUZZ_SEED=100 npx vitest run language
+// recovery
 import { range } from "./guest.js";
 
 export const SCALE = Number(process.env.FUZZ_SCALE ?? 1);
@@ -11,7 +12,7 @@ export class Random {
     this.state = Math.imul(seed, 0x9e3779b1) || 1;
   }
 
-  /** From 0 to `limit`, without that. */
+  /** A whole number from 0 to `limit` - 1. */
   below(limit: number) {
     this.state ^= this.state << 13;
     this.state ^= this.state >>> 17;
@@ -23,7 +24,7 @@ export class Random {
     return items[this.below(items.length)];
   }
 
-  /** Calls one of them. */
+  /** Calls one of the functions, chosen at random. */
   either<T>(...ways: (() => T)[]) {
     return this.pick(ways)();
   }

@@ -1,6 +1,6 @@
-// The ce card of a running guest, seen from outside through QEMU's monitor.
+// Inspects a running guest and its ce card through QEMU's monitor.
 import type { Machine } from "../../tools/harness/index.js";
-import { PATIENCE_MS } from "./patience.js";
+import { TIMEOUT_MS } from "./timeouts.js";
 
 /** Offsets; those of BAR1 follow the 16 of BAR0. */
 export enum Reg {
@@ -19,19 +19,19 @@ export enum Reg {
 
 type HasMonitor = Pick<Machine, "monitor">;
 
-export const human = (machine: HasMonitor, line: string) =>
+export const monitorCommand = (machine: HasMonitor, line: string) =>
   machine.monitor.execute<string>("human-monitor-command", { "command-line": line });
 
 export async function readRegister(machine: Machine, register: Reg) {
-  const info = await human(machine, "info pci");
+  const info = await monitorCommand(machine, "info pci");
   const bars = /edce:1234[^]*?BAR0: I\/O at (\w+)[^]*?BAR1: I\/O at (\w+)/.exec(info)!;
   const port = register < 16 ? Number(bars[1]) + register : Number(bars[2]) + register - 16;
-  return Number(/= (\w+)/.exec(await human(machine, `i /w ${port}`))![1]);
+  return Number(/= (\w+)/.exec(await monitorCommand(machine, `i /w ${port}`))![1]);
 }
 
-/** Asks again and again, each time a round trip to QEMU, until the answer is yes. */
+/** Polls until the condition is true. Each poll is a round trip to QEMU, so no sleep is needed. */
 export async function until(condition: () => Promise<boolean>) {
-  const end = performance.now() + PATIENCE_MS.condition;
+  const end = performance.now() + TIMEOUT_MS.condition;
   while (!(await condition()))
     if (performance.now() > end) throw new Error(`never came true: ${condition}`);
 }
@@ -39,12 +39,12 @@ export async function until(condition: () => Promise<boolean>) {
 export const untilRegister = (machine: Machine, register: Reg, value: number) =>
   until(async () => (await readRegister(machine, register)) === value);
 
-/** Until the CPU sleeps, which it does only when every process is blocked. */
+/** Waits until the CPU halts, which it does only when every process is blocked. */
 export const untilIdle = (machine: HasMonitor) =>
-  until(async () => /HLT=1/.test(await human(machine, "info registers")));
+  until(async () => /HLT=1/.test(await monitorCommand(machine, "info registers")));
 
 export async function interruptCount(machine: Machine) {
-  const irq = /edce:1234[^]*?IRQ (\d+)/.exec(await human(machine, "info pci"))![1];
-  const counts = (await human(machine, "info irq")).split("i8259").slice(1).join();
+  const irq = /edce:1234[^]*?IRQ (\d+)/.exec(await monitorCommand(machine, "info pci"))![1];
+  const counts = (await monitorCommand(machine, "info irq")).split("i8259").slice(1).join();
   return Number(new RegExp(`^ ?${irq}: (\\d+)`, "m").exec(counts)?.[1] ?? 0);
 }

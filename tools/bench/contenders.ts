@@ -1,14 +1,14 @@
-// Builds the three guests that the benchmark compares.
+// Builds the three guests that the benchmark compares: this kernel, a bare polling loop, and Linux.
 import fs from "node:fs";
 import path from "node:path";
 import { UDP_PORT, layout } from "../abi.js";
 import { MACHINE_IP } from "../net/gateway.js";
 import { cached, hashPackageFiles } from "../support/cache.js";
-import { run } from "../support/children.js";
+import { run } from "../support/child_processes.js";
 import { UserError } from "../support/errors.js";
 import { binutil, toolPrefix } from "../support/host.js";
 import { unpackLinux } from "../support/linux.js";
-import { NEEDS, ensure } from "../support/needs.js";
+import { NEEDS, ensure } from "../support/host_requirements.js";
 import { inPackage, plainLink, which } from "../support/paths.js";
 import { build } from "../pipeline/build.js";
 import { FREESTANDING } from "../pipeline/3_native/gcc.js";
@@ -23,7 +23,7 @@ export interface Image {
 
 export interface Contender extends Image {
   name: ContenderName;
-  /** What it boots for the UDP echo. */
+  /** The image to boot for the UDP echo measurement. */
   echo?: Image;
 }
 
@@ -82,10 +82,10 @@ export async function limit(): Promise<Contender> {
   return { name: "limit", kernel: path.join(folder, "loop.elf"), commandLine: "" };
 }
 
-/** What a virtio card needs, as far as the kernel does not have it built in. */
+/** The Linux modules that a virtio card needs, unless the kernel has them built in. */
 const VIRTIO_MODULES = /^(virtio(_ring|_pci\w*|_net)?|(net_)?failover|dimlib)\.ko(\.xz)?$/;
 
-/** Copies those modules to a folder, unpacked, and returns their names. */
+/** Copies those modules to a folder, decompresses them, and returns their names. */
 async function virtioModules(root: string, cwd: string): Promise<string[]> {
   const names = [];
   for (const file of (await run("find", [root, "-name", "*.ko*"])).split("\n")) {
@@ -114,7 +114,7 @@ export async function linux(): Promise<Contender> {
       const headers = path.join(root, "usr/src", name.replace("vmlinuz", "linux-headers"));
       const cwd = path.join(root, "driver");
       fs.cpSync(inPackage("tools/bench/guests/linux"), cwd, { recursive: true });
-      // The headers' own Makefile only includes this one, by a path under /usr/src.
+      // The headers' own Makefile only includes this one, by an absolute path under /usr/src.
       const makefile = path.join(headers.replace("cloud-amd64", "common"), "Makefile");
       await run("make", ["-C", headers, "-f", makefile, `M=${cwd}`, "modules"]);
       await run("strip", ["-g", "ce.ko"], { cwd });
@@ -130,7 +130,8 @@ export async function linux(): Promise<Contender> {
       fs.copyFileSync(image, path.join(entry, name));
     },
   );
-  // Mitigations are off, since our kernel has none; real-time processes may have the whole CPU.
+  // Turn mitigations off, because our kernel has none, and let real-time processes use the whole
+  // CPU.
   const commandLine =
     "console=ttyS0 loglevel=0 panic=-1 mitigations=off sysctl.kernel.sched_rt_runtime_us=-1";
   const kernel = path.join(

@@ -1,4 +1,4 @@
-// What a UDP echo costs, on a virtio card behind QEMU's user network.
+// Measures the cost of a UDP echo, on a virtio card connected to QEMU's user-mode network.
 import dgram from "node:dgram";
 import { once } from "node:events";
 import { acceleratorArguments } from "../harness/accelerator.js";
@@ -18,7 +18,9 @@ async function freePort(): Promise<number> {
   return port;
 }
 
-/** For each size in bytes, the instructions for one datagram. They are sent one at a time. */
+/**
+ * Returns the instructions per datagram for each size in bytes. Datagrams are sent one at a time.
+ */
 export async function countEchoes(image: Image, count: number): Promise<Map<number, number>> {
   const udp = await freePort();
   const machine = new Machine({
@@ -48,7 +50,8 @@ export async function countEchoes(image: Image, count: number): Promise<Map<numb
 
   try {
     await machine.expect(/^ready$/);
-    // The cable waits to hear that the card has started, which only our kernel says.
+    // The cable normally waits until the kernel reports that its card is ready, which Linux never
+    // does.
     machine.cable.grant();
     const costs = new Map<number, number>();
     for (const size of SIZES) {

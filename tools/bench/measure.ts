@@ -1,5 +1,5 @@
-// The measurements. Each guest takes "COMMAND COUNT" lines, checks the sequence number of every
-// message that it receives, and answers "= CYCLES". A guest that finds a gap dies instead.
+// Runs the benchmark's measurements. Each guest reads "COMMAND COUNT" lines and answers "= CYCLES".
+// It checks the sequence number of every message, and aborts if one is missing.
 import fs from "node:fs";
 import { acceleratorArguments } from "../harness/accelerator.js";
 import { cardArguments } from "../harness/boot.js";
@@ -43,7 +43,7 @@ class Guest {
     readonly bootMs: number,
   ) {}
 
-  /** Always emulated, even where there is KVM. */
+  /** Boots under emulation, even if KVM is available. */
   static async boot(contender: Contender, options: BootOptions): Promise<Guest> {
     const qemu = await ceQemu();
     const args = [
@@ -61,13 +61,15 @@ class Guest {
     return Number((await this.machine.expect(/^= \d+$/)).slice(2));
   }
 
-  /** Under icount, cycles are instructions. */
+  /**
+   * Runs a command, and returns the cycles per repetition. Under icount, a cycle is an instruction.
+   */
   async cyclesEach(command: string, count: number): Promise<number> {
     this.machine.type(`${command} ${count}\n`);
     return (await this.answer()) / count;
   }
 
-  /** The same for a workload, whose result must be right. */
+  /** Like `cyclesEach`, for a workload. It also checks the workload's result. */
   async work(name: string, expected: number): Promise<number> {
     this.machine.type(`${name} ${WORKLOAD_SIZE}\n`);
     const result = await this.machine.expect(/^result \d+$/);
@@ -81,7 +83,7 @@ class Guest {
     const start = performance.now();
     await Promise.all([this.cyclesEach("receive", count), feed && this.feed(count)]);
     const elapsed = performance.now() - start;
-    // Paused, it leaves the host's CPUs to the next contender.
+    // Pause the guest, so that it does not take CPU time from the next one.
     await this.machine.monitor.execute("stop");
     return (elapsed * 1e6) / count;
   }
@@ -101,7 +103,10 @@ export class Benchmark {
     Omit<Row, "figures"> & { samples: Map<ContenderName, number[]> }
   >();
 
-  /** `quick` takes a hundredth of the messages and few rounds: it shows only that all works. */
+  /**
+   * With `quick`, it uses a hundredth of the messages and few rounds, which only shows that
+   * everything works.
+   */
   constructor(
     private readonly contenders: Contender[],
     private readonly quick: boolean,
@@ -219,7 +224,7 @@ export class Benchmark {
       guest.machine.type(`wake ${messages}\n`);
       for (let sent = 0; sent < messages; sent++) {
         await guest.machine.expect("asleep");
-        // The line has to leave the guest's console first, or it would be counted too.
+        // Let the line finish leaving the guest's console, or that work would be counted too.
         await new Promise((resolve) => setTimeout(resolve, 20));
         await guest.feed(1);
         this.record(
@@ -250,7 +255,10 @@ export class Benchmark {
     }
   }
 
-  /** The contenders take turns, round after round, so that a change in the host's load hits all. */
+  /**
+   * Measures elapsed time. The guests take turns, so that a change in the host's load affects them
+   * all.
+   */
   private async time(flood: number | undefined): Promise<void> {
     const guests: [ContenderName, Guest][] = [];
     const count = this.scaled(flood === 64 ? 1_000_000 : 200_000);

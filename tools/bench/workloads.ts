@@ -1,4 +1,4 @@
-// The ordinary workloads, and the result that a guest must give for each.
+// Lists the benchmark's ordinary workloads, with the result that a guest must calculate for each.
 export const WORKLOAD_SIZE = 100_000;
 
 const sumOver = (count: number, term: (index: number, sum: number) => number): number =>

@@ -1,4 +1,5 @@
-// Unpacking archives. Only what could be an answer is written, under names of our own making.
+// Unpacks submitted archives safely. It extracts only files that could be an answer, under
+// generated names.
 import fs from "node:fs";
 import path from "node:path";
 import { pipeline } from "node:stream/promises";
@@ -6,15 +7,19 @@ import { UserError } from "../support/errors.js";
 import { temporaryFolder } from "../support/paths.js";
 import { MAX_SOURCE_BYTES } from "../support/text.js";
 import { type Entry, NO_FILE, STRAY, isArchive, isStray, isWanted, isZip } from "./entries.js";
-import { type Member, mebibytes, tarMembers, tooLarge, zipMembers } from "./formats.js";
+import { type Member, mebibytes, tarMembers, tooLarge, zipMembers } from "./archive_formats.js";
 
 export const MAX_UNPACKED_BYTES = 2 ** 30;
-/** The most that one archive inside another may unpack to, so that one student cannot use up the rest. */
+/**
+ * The limit for an archive inside another, so that one student cannot use up the limit of the whole
+ * class.
+ */
 export const MAX_INNER_BYTES = 128 * 2 ** 20;
 
-const mostFor = (name: string): number => (isArchive(name) ? MAX_INNER_BYTES : MAX_SOURCE_BYTES);
+const sizeLimitFor = (name: string): number =>
+  isArchive(name) ? MAX_INNER_BYTES : MAX_SOURCE_BYTES;
 const isKept = (name: string, size: number): boolean =>
-  isWanted(path.basename(name)) && size <= mostFor(name);
+  isWanted(path.basename(name)) && size <= sizeLimitFor(name);
 
 function skip(parent: Entry, name: string, reason: string): void {
   const label = `${parent.label}/${name}`;
@@ -22,7 +27,7 @@ function skip(parent: Entry, name: string, reason: string): void {
   if (parent.skipped.at(-1)?.label !== label) parent.skipped.push({ label, reason });
 }
 
-/** The folder at a path below `root`, made if need be. */
+/** Finds or creates the folder entry at a path below `root`. */
 function folderAt(root: Entry, parts: string[]): Entry {
   return parts.reduce((parent, name) => {
     const known = parent.children?.find((child) => child.name === name && child.children);
@@ -37,7 +42,10 @@ export class Unpacker {
   private files = 0;
   private bytes = 0;
 
-  /** Gives an archive its `children`. A name in it is only ever a label, so it can lead nowhere. */
+  /**
+   * Fills in an archive's `children`. Member names are used only as labels, so they cannot escape
+   * the scratch folder.
+   */
   async open(archive: Entry, isInner: boolean): Promise<void> {
     const own = isInner ? MAX_INNER_BYTES : MAX_UNPACKED_BYTES;
     const [file, before] = [archive.file ?? "", this.bytes];
@@ -57,15 +65,15 @@ export class Unpacker {
       }
     } catch (error) {
       const { message, code } = error as NodeJS.ErrnoException;
-      // A full disk is no student's fault.
+      // A full disk must not be recorded as a fault in this submission.
       if (code === "ENOSPC" || code === "EDQUOT")
         throw new UserError(`cannot unpack ${archive.label}: the disk is full`);
       archive.children = [];
-      archive.trouble = `cannot unpack ${archive.label}: ${message}`;
+      archive.error = `cannot unpack ${archive.label}: ${message}`;
     }
   }
 
-  /** Puts a member in the tree, and returns its entry if its contents are wanted. */
+  /** Adds a member to the tree. Returns its entry if its contents should be extracted. */
   private add(archive: Entry, member: Member): Entry | undefined {
     const parts = member.path.split("/");
     const name = parts.pop() ?? "";
@@ -83,9 +91,9 @@ export class Unpacker {
     const child: Entry = { name, label: `${parent.label}/${name}` };
     parent.children?.push(child);
     if (!isWanted(name)) return undefined;
-    if (member.isEncrypted) child.trouble = `${child.label} needs a password`;
+    if (member.isEncrypted) child.error = `${child.label} needs a password`;
     else if (!isKept(name, member.size))
-      child.trouble = `${child.label} is larger than ${mebibytes(mostFor(name))}`;
-    return child.trouble ? undefined : child;
+      child.error = `${child.label} is larger than ${mebibytes(sizeLimitFor(name))}`;
+    return child.error ? undefined : child;
   }
 }

@@ -1,7 +1,11 @@
-// Whether an answer is a copy of one that ships with the package, with its names or layout changed.
+// Detects an answer that is a copy of a driver in this package, even with different names or
+// layout.
 import { withoutComments } from "../exercise/shape.js";
 
-/** How many tokens in a row must agree, and how much of the original's own text must be there. */
+/**
+ * The length of the token sequences to compare, and the fraction of the original's sequences that
+ * must match.
+ */
 const RUN = 12;
 const SHARE = 0.95;
 
@@ -11,7 +15,10 @@ const tokensOf = (source: string): string[] =>
     .replace(/,\s*(["'`]).*?\1/g, "")
     .match(/[\w$]+|[^\s;{},]/g) ?? [];
 
-/** Within a run, a word stands for the place of its first use: so renaming changes nothing. */
+/**
+ * All token sequences of length RUN. Each identifier is replaced by its first position, so renaming
+ * has no effect.
+ */
 function runsOf(source: string): Set<string> {
   const tokens = tokensOf(source);
   const shapeOf = (run: string[]): string =>
@@ -21,7 +28,7 @@ function runsOf(source: string): Set<string> {
   );
 }
 
-/** What the skeleton has is everybody's, so it does not count. */
+/** Code that is also in the skeleton is ignored, because every student has it. */
 export function isCopy(answer: string, original: string, skeleton: string): boolean {
   const [given, found] = [runsOf(skeleton), runsOf(answer)];
   const own = [...runsOf(original)].filter((run) => !given.has(run));

@@ -1,8 +1,8 @@
-// What was handed in, as one tree, whether it lies in folders or in archives.
+// Represents submitted files as one tree, whether they are in folders or in archives.
 import fs from "node:fs";
 import path from "node:path";
 import { MANIFEST } from "../exercise/answer.js";
-import { originalName } from "./names.js";
+import { originalName } from "./student_names.js";
 
 export interface Skipped {
   label: string;
@@ -11,27 +11,27 @@ export interface Skipped {
 
 export interface Entry {
   name: string;
-  /** Its path as a teacher would write it, going through any archives. */
+  /** The path to show to the teacher. It may go through archives. */
   label: string;
-  /** Where a file's bytes are. */
+  /** The path on disk of a file's contents. */
   file?: string;
   /** For a folder, or an archive that has been opened. */
   children?: Entry[];
-  /** What it holds that was not looked at. */
+  /** The children that were not examined. */
   skipped?: Skipped[];
   isRepository?: boolean;
-  /** Why it cannot be read. */
-  trouble?: string;
+  /** The reason why it cannot be read, if it cannot. */
+  error?: string;
 }
 
-/** Where a zip from macOS keeps the attributes of its files. */
+/** The folder in which a zip made on macOS stores file attributes. */
 export const MAC_FOLDER = "__MACOSX";
 
 export const isZip = (name: string): boolean => /\.zip$/i.test(name);
 export const isTar = (name: string): boolean =>
   /\.(tar|tar ?(\(\d+\))?\.gz|tar[-_]\d+\.gz|tgz)$/i.test(name);
 export const isArchive = (name: string): boolean => isZip(name) || isTar(name);
-/** One of a kind that is not unpacked here. */
+/** True for an archive format that we cannot unpack. */
 export const isOtherArchive = (name: string): boolean =>
   !isArchive(name) &&
   /\.(rar|7z|gz|t?bz2?|t?xz|t?zst|lz|lzma|z|zipx|arj|cab|jar|iso|dmg)$/i.test(name);
@@ -47,8 +47,8 @@ export const STRAY = "it is hidden, or a tool made it";
 export const NO_FILE = "it is a link, or no ordinary file";
 
 /**
- * Reads a file, or a folder so many levels down. Links that a student made are not followed, or
- * one could hand in any file of the teacher's; those in the folder that was named are the teacher's.
+ * Reads a file, or a folder down to `depth` levels. Symbolic links are followed only in the top
+ * folder, where the teacher made them. A student's link could point at any of the teacher's files.
  */
 export function readEntry(place: string, depth: number, followLinks = true): Entry {
   const entry = { name: path.basename(path.resolve(place)), label: place };
@@ -68,7 +68,7 @@ export function readEntry(place: string, depth: number, followLinks = true): Ent
     return {
       ...entry,
       children: [],
-      trouble: `cannot read ${place}: ${(error as NodeJS.ErrnoException).code}`,
+      error: `cannot read ${place}: ${(error as NodeJS.ErrnoException).code}`,
     };
   }
 }

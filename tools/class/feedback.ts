@@ -1,11 +1,12 @@
-// Pages to hand back: one for each student, and one for the class. They load nothing and run nothing.
+// Generates the HTML feedback pages: one for each student, and a summary of the class. They have no
+// scripts or external resources.
 import path from "node:path";
 import type { Exercise } from "../exercise/exercise.js";
 import type { Verdict } from "../marker/marker.js";
 import { Markup, type Part, markup } from "../support/markup.js";
 import type { Skipped } from "./entries.js";
 import type { Marks } from "./marks.js";
-import { detailsOf } from "./present.js";
+import { detailsOf } from "./reports.js";
 
 export const CLASS_PAGE = "index.html";
 
@@ -42,7 +43,7 @@ const whoIs = ({ name, id, folder }: Marks): string =>
 const scoreOf = ({ score, maxScore }: Marks): string =>
   score === null ? "not marked" : `${score}/${maxScore}`;
 
-/** A file name that is safe anywhere, and that no other student of the class has. */
+/** A file name that is valid on any system and unique within the class. */
 export const pageName = (marks: Marks, index: number): string =>
   `${index + 1}-${whoIs(marks)
     .replace(/[^\p{L}\p{N}]+/gu, "-")
@@ -56,7 +57,7 @@ function verdictRow({ name, passed, points, maxPoints, failure }: Verdict): Mark
   return markup`<tr><td class="points ${passed ? "pass" : "fail"}">${passed ? "pass" : "FAIL"} ${points}/${maxPoints}</td><td><b>${name}</b>${details && markup`<dl>${details}</dl>`}</td></tr>\n`;
 }
 
-/** It leaves out the note, which is for the teacher. */
+/** The page leaves out `marks.note`, which is only for the teacher. */
 export function studentPage(marks: Marks, exercise: Exercise): string {
   const why = marks.score === null ? "It could not be marked:" : "The driver does not build:";
   const body =
@@ -66,7 +67,7 @@ export function studentPage(marks: Marks, exercise: Exercise): string {
   return page(`${whoIs(marks)}: ${scoreOf(marks)}`, markup`<p>${exercise.title}</p>\n${body}`);
 }
 
-/** `all` has a gap for each student who has not been marked yet. */
+/** `all` has `undefined` for each student who has not been marked yet. */
 export function classPage(
   all: (Marks | undefined)[],
   exercise: Exercise,

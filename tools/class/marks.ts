@@ -1,4 +1,4 @@
-// Marks for a hand-in: which exercise it is judged as, and which of its files is the answer.
+// Marks one submission: chooses the exercise and the file that is the answer, and runs the marker.
 import fs from "node:fs";
 import { DEFAULT_EXERCISE, DRIVER } from "../exercise/answer.js";
 import { Exercise, builtInNames } from "../exercise/exercise.js";
@@ -6,31 +6,33 @@ import { type Result, mark } from "../marker/marker.js";
 import { UserError } from "../support/errors.js";
 import { inPackage } from "../support/paths.js";
 import { isCopy, isUntouched } from "./copies.js";
-import type { Candidate, HandIn } from "./hand_ins.js";
-import type { Student } from "./names.js";
+import type { Candidate, Submission } from "./submissions.js";
+import type { Student } from "./student_names.js";
 
 export interface Marks extends Omit<Result, "score">, Student {
   folder: string;
   exercise: string;
-  /** Null if it could not be marked: `error` then says why, and there are no `checks`. */
+  /** Null if the submission could not be marked. `error` then says why, and `checks` is empty. */
   score: number | null;
-  /** Something for the teacher to look into. */
+  /** Something that the teacher should look at. */
   note?: string;
 }
 
 /**
- * With no --exercise, the one that most of the folders name. All are marked as the same exercise,
- * and a folder can name only one of ours, so no student's folder decides how it is marked.
+ * Without --exercise, chooses the exercise that most of the folders name. The whole class is marked
+ * as one exercise, and a folder can name only a built-in one, so a student cannot choose the
+ * checks.
  */
-export function exerciseOf(handIns: HandIn[]): Exercise {
+export function exerciseOf(submissions: Submission[]): Exercise {
   const votes = new Map<string, number>();
-  for (const { manifest } of handIns) {
+  for (const { manifest } of submissions) {
     const name = manifest ? `${manifest.exercise}${manifest.custom ? "/" : ""}` : undefined;
     if (name) votes.set(name, (votes.get(name) ?? 0) + 1);
   }
   const [[name, count] = [DEFAULT_EXERCISE, 0], second] = [...votes].sort((a, b) => b[1] - a[1]);
-  const answers = handIns.filter(({ candidates }) => candidates.length > 0).length;
-  // A file handed in alone names nothing, so one folder among many such must not speak for them.
+  const answers = submissions.filter(({ candidates }) => candidates.length > 0).length;
+  // A file submitted alone names no exercise, so a single folder must not decide for many such
+  // files.
   if (second?.[1] === count || (name !== DEFAULT_EXERCISE && count * 2 <= answers))
     throw new UserError("these folders do not agree on their exercise: name it with --exercise");
   if (!builtInNames().includes(name))
@@ -40,8 +42,11 @@ export function exerciseOf(handIns: HandIn[]): Exercise {
   return Exercise.find(name);
 }
 
-function answerIn({ folder, candidates, trouble }: HandIn, exercise: Exercise): Candidate | string {
-  if (trouble) return trouble;
+function answerIn(
+  { folder, candidates, error }: Submission,
+  exercise: Exercise,
+): Candidate | string {
+  if (error) return error;
   const written = candidates.filter(({ source }) => source.trim());
   const worked = written.filter(({ source }) => !isUntouched(source, exercise.skeleton));
   const [answer, other] = worked.length > 0 ? worked : written.slice(0, 1);
@@ -64,14 +69,14 @@ function copyNote(source: string, exercise: Exercise): string | undefined {
   return found && `this is a copy of ${found[0]}`;
 }
 
-export async function markHandIn(
-  handIn: HandIn,
+export async function markSubmission(
+  submission: Submission,
   exercise: Exercise,
   traces?: string,
 ): Promise<Marks> {
-  const { folder, name, id } = handIn;
+  const { folder, name, id } = submission;
   const who = { exercise: exercise.name, ...(name && { name }), ...(id && { id }) };
-  const answer = answerIn(handIn, exercise);
+  const answer = answerIn(submission, exercise);
   if (typeof answer === "string") {
     const { maxScore } = exercise;
     return { folder, passed: false, score: null, maxScore, error: answer, checks: [], ...who };

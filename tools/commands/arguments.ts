@@ -1,4 +1,4 @@
-// Parsers for the values of command-line options. Each turns the text into a value, and checks that
+// Parses the values of command-line options. Each parser converts the text, and checks the result
 // with the schema that the harness uses for the same option.
 import { InvalidArgumentError } from "commander";
 import type * as z from "zod";

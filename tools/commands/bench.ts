@@ -1,10 +1,10 @@
-// nucleo bench
+// `nucleo bench`: runs the benchmark, and prints or saves its results.
 import os from "node:os";
 import { limit, linux, nucleo } from "../bench/contenders.js";
 import { Benchmark } from "../bench/measure.js";
-import { chart, table } from "../bench/present.js";
+import { chart, table } from "../bench/report.js";
 import { ceQemu } from "../qemu/build.js";
-import { run } from "../support/children.js";
+import { run } from "../support/child_processes.js";
 import { checkOutput, writeOutput } from "../support/output.js";
 
 export interface BenchOptions {

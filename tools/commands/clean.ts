@@ -1,5 +1,5 @@
-// nucleo clean
-import { evict } from "../../bin/holds.js";
+// `nucleo clean`: empties the cache.
+import { evict } from "../../bin/cache_locks.js";
 import { treesFolder, trimTrees } from "../qemu/trees.js";
 import { entriesOf, sizeOf, totalOf, trimCache } from "../support/eviction.js";
 import { inCache } from "../support/paths.js";

@@ -1,4 +1,4 @@
-// nucleo debug
+// `nucleo debug`: boots a program with gdb attached.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
@@ -6,11 +6,11 @@ import path from "node:path";
 import { ExitStatus } from "../abi.js";
 import { needsToBoot } from "../harness/boot.js";
 import { readyToBuild } from "../pipeline/build.js";
-import { escapeCommas } from "../qemu/options.js";
-import { tether } from "../support/children.js";
+import { escapeCommas } from "../qemu/escape.js";
+import { killOnExit } from "../support/child_processes.js";
 import { withFile } from "../support/errors.js";
 import * as host from "../support/host.js";
-import { NEEDS } from "../support/needs.js";
+import { NEEDS } from "../support/host_requirements.js";
 import { inPackage, plainLink, temporaryFolder } from "../support/paths.js";
 import { type RunOptions, plan, start } from "./run.js";
 import { END_OF_INPUT, failureOf } from "./terminal.js";
@@ -64,13 +64,13 @@ export async function debug(
       NUCLEO_HELPERS: inPackage("tools/debug"),
     },
   });
-  tether(gdb);
-  // Ctrl-C is for gdb, which pauses the machine.
+  killOnExit(gdb);
+  // Leave Ctrl-C to gdb, which pauses the machine.
   process.on("SIGINT", () => {});
-  // A script ends with the connection; a prompt would stay.
+  // A gdb script ends when the connection does, but an interactive gdb would keep waiting.
   if (script === undefined) void failureOf(machine).then(() => gdb.kill());
   const [code] = (await once(gdb, "exit")) as [number | null];
-  // gdb hears of a stop before we do.
+  // gdb learns that QEMU stopped the machine before we do, so make one round trip to catch up.
   await machine.monitor.answers();
   const [{ failure }] = await Promise.all([machine.stop(), done]);
   return failure ? ExitStatus.BadUsage : (code ?? ExitStatus.Failure);

@@ -1,11 +1,12 @@
-// `--display`: QEMU serves the screen over VNC on a private socket, and a viewer shows it.
+// Implements `--display`: QEMU serves the screen over VNC on a private socket, and a VNC viewer
+// shows it.
 import { spawn } from "node:child_process";
 import path from "node:path";
 import type { Machine } from "../harness/machine.js";
-import { escapeCommas } from "../qemu/options.js";
-import { tether } from "../support/children.js";
+import { escapeCommas } from "../qemu/escape.js";
+import { killOnExit } from "../support/child_processes.js";
 import { vncViewer } from "../support/host.js";
-import { NEEDS, ensure } from "../support/needs.js";
+import { NEEDS, ensure } from "../support/host_requirements.js";
 import { temporaryFolder } from "../support/paths.js";
 import { note } from "../support/progress.js";
 
@@ -25,7 +26,7 @@ export async function prepareDisplay(): Promise<Display> {
         return note(`there is no desktop here; the screen is served by VNC at ${socket}`);
       void machine.monitor.answers().then((listening) => {
         if (listening)
-          tether(spawn(vncViewer(), ["-AlertOnFatalError=0", socket], { stdio: "ignore" }));
+          killOnExit(spawn(vncViewer(), ["-AlertOnFatalError=0", socket], { stdio: "ignore" }));
       });
     },
   };

@@ -1,13 +1,15 @@
-// nucleo doctor
+// `nucleo doctor`: checks the host's tools, boots a test machine, and says how to fix what is
+// missing.
 import { defaultAccel } from "../harness/accelerator.js";
 import type { Nic } from "../harness/options.js";
-import { troubleBooting } from "../harness/trial.js";
+import { testBoot } from "../harness/test_boot.js";
 import { builtQemu, needsToBuild } from "../qemu/build.js";
 import { chosenSource, nameOf } from "../qemu/source.js";
-import { stockTrouble } from "../qemu/stock.js";
+import { stockQemuProblem } from "../qemu/stock.js";
+import { commandName } from "../support/command_name.js";
 import { cacheLimit } from "../support/eviction.js";
-import { compilerTrouble } from "../support/host.js";
-import { NEEDS, type Need } from "../support/needs.js";
+import { compilerProblem } from "../support/host.js";
+import { NEEDS, type Need } from "../support/host_requirements.js";
 import { howToInstall, missing } from "../support/packages.js";
 import { inCache } from "../support/paths.js";
 
@@ -27,14 +29,17 @@ function check(subject: string, needs: Need[]): boolean {
   );
 }
 
-/** Boots a machine each way, and returns whether the way that `nucleo run` would take works. */
+/**
+ * Boots a machine with and without KVM. Returns true if the accelerator that `nucleo run` would use
+ * works.
+ */
 async function tryMachines(nic: Nic): Promise<boolean> {
   const chosen = defaultAccel();
-  const [tcg, kvm] = [await troubleBooting("tcg", nic), await troubleBooting("kvm", nic)];
+  const [tcg, kvm] = [await testBoot("tcg", nic), await testBoot("kvm", nic)];
   report(!tcg, `an emulated machine ${tcg ? "does not boot" : "boots and answers"}`, tcg, "failed");
   if (!kvm) report(true, "KVM works, for --accel kvm");
   else if (chosen === "kvm") report(false, "KVM does not work; unset NUCLEO_ACCEL", kvm, "failed");
-  else report(false, "KVM does not work, and nothing needs it", kvm, "note");
+  else report(false, "KVM does not work, but it is optional", kvm, "note");
   return !{ tcg, kvm }[chosen];
 }
 
@@ -42,7 +47,7 @@ async function tryMachines(nic: Nic): Promise<boolean> {
 export async function doctor(): Promise<number> {
   const source = chosenSource();
   const built = !!builtQemu(source);
-  const [oldQemu, oldGcc] = [stockTrouble(), compilerTrouble()];
+  const [oldQemu, oldGcc] = [stockQemuProblem(), compilerProblem()];
   const limit = cacheLimit();
   console.log("To run programs:");
   report(true, `Node.js ${process.versions.node}`);
@@ -52,7 +57,7 @@ export async function doctor(): Promise<number> {
     check("QEMU's firmware, and --nic e1000", NEEDS.stockQemu),
   ].every(Boolean);
   if (!built) check("the tools that build QEMU", needsToBuild(source));
-  report(built, `QEMU with the ce card, from ${nameOf(source)}`, "nucleo setup");
+  report(built, `QEMU with the ce card, from ${nameOf(source)}`, `${commandName()} setup`);
   if (oldQemu) report(false, "a QEMU for the other cards", oldQemu);
   const boots = hasTools && (built || !oldQemu) && (await tryMachines(built ? "ce" : "e1000"));
   console.log("\nFor the rest:");

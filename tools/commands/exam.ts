@@ -1,4 +1,4 @@
-// nucleo exam
+// `nucleo exam`: lists the exercises, or writes the folder for one.
 import { DEFAULT_EXERCISE } from "../exercise/answer.js";
 import { Exercise, builtInNames } from "../exercise/exercise.js";
 import { studentFiles, teacherFiles } from "../scaffold/exercise.js";
@@ -31,7 +31,7 @@ export function exam(folder: string | undefined, options: ExamOptions): number {
     note(`wrote the exercise in ${folder}, with the model answer as its ce.ts`);
   else
     note(
-      `wrote the exercise in ${folder}: read TASK.md or TESTO.md, complete ce.ts, then ${exercise.isBuiltIn ? "use nucleo grade" : "hand it in"}`,
+      `wrote the exercise in ${folder}: read TASK.md or TESTO.md, complete ce.ts, then ${exercise.isBuiltIn ? "run ./nucleo grade . in that folder" : "submit it"}`,
     );
   return 0;
 }

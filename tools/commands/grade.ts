@@ -1,23 +1,23 @@
-// nucleo grade
+// `nucleo grade`: marks one answer or a whole class, and writes the reports.
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { CLASS_PAGE, classPage, pageName, studentPage } from "../class/feedback.js";
-import { type HandIn, type HandIns, handInsAt } from "../class/hand_ins.js";
-import { type Marks, exerciseOf, markHandIn } from "../class/marks.js";
-import { csv, printable, report, workbook } from "../class/present.js";
+import { type Submission, type Submissions, findSubmissions } from "../class/submissions.js";
+import { type Marks, exerciseOf, markSubmission } from "../class/marks.js";
+import { csv, printable, report, workbook } from "../class/reports.js";
 import { Exercise } from "../exercise/exercise.js";
 import { needsToBoot } from "../harness/boot.js";
 import { ceQemu } from "../qemu/build.js";
 import { UserError, withFile } from "../support/errors.js";
-import { ensure } from "../support/needs.js";
+import { ensure } from "../support/host_requirements.js";
 import { checkOutput, writeOutput } from "../support/output.js";
 import { Pool } from "../support/pool.js";
 import { note } from "../support/progress.js";
 import { exit, statusOfSignal } from "./streams.js";
 import { SIGNALS } from "./terminal.js";
 
-/** Each student at work may need two compilers, of some 300 MiB each. */
+/** Marking one student may take two compiler processes, of about 300 MiB each. */
 const MAX_STUDENTS_AT_ONCE = 4;
 
 export interface GradeOptions {
@@ -33,7 +33,8 @@ function checkOutputs({ json, csv, xlsx, feedback }: GradeOptions): void {
   if (json && csv === true) throw new UserError("with --json, --csv needs a file");
   for (const [kind, file] of Object.entries({ csv, xlsx })) {
     if (typeof file !== "string") continue;
-    // A forgotten file name would make the first student's answer the output.
+    // If the file name was forgotten, the option would take the first student's answer as its
+    // output.
     if (!file.toLowerCase().endsWith(`.${kind}`))
       throw new UserError(`the file for --${kind} must end in .${kind}, and ${file} does not`);
     checkOutput(file, true);
@@ -42,19 +43,22 @@ function checkOutputs({ json, csv, xlsx, feedback }: GradeOptions): void {
     withFile("write", feedback, () => fs.mkdirSync(feedback, { recursive: true }));
 }
 
-/** The marks so far. Files are brought up to date with each, so nothing that is finished is lost. */
-class Book {
+/**
+ * Collects the marks. The output files are rewritten after each student, so an interruption loses
+ * no finished mark.
+ */
+class GradeBook {
   private readonly all: (Marks | undefined)[];
   private shown = 0;
-  /** The workbook takes a moment to make, so its writes wait in line. */
+  /** Writing the workbook is asynchronous, so each write waits for the previous one. */
   private written = Promise.resolve();
 
   constructor(
-    private readonly handIns: HandIns,
+    private readonly submissions: Submissions,
     private readonly exercise: Exercise,
     private readonly options: GradeOptions,
   ) {
-    this.all = Array<undefined>(handIns.length).fill(undefined);
+    this.all = Array<undefined>(submissions.length).fill(undefined);
   }
 
   get finished(): Marks[] {
@@ -73,7 +77,7 @@ class Book {
       );
       writeOutput(
         path.join(feedback, CLASS_PAGE),
-        classPage(this.all, this.exercise, this.handIns.skipped),
+        classPage(this.all, this.exercise, this.submissions.skipped),
         true,
       );
     }
@@ -88,11 +92,11 @@ class Book {
   }
 
   close(): Promise<void> {
-    this.sumUp();
+    this.printSummary();
     return this.written;
   }
 
-  private sumUp(): void {
+  private printSummary(): void {
     const { finished, options } = this;
     this.all.slice(this.shown).forEach((marks) => this.show(marks));
     if (options.json)
@@ -104,11 +108,11 @@ class Book {
       lines.length > 0 && note(printable([`${heading}:`, ...lines].join("\n  ")));
     list(
       "skipped",
-      this.handIns.skipped.map(({ label, reason }) => `${label}: ${reason}`),
+      this.submissions.skipped.map(({ label, reason }) => `${label}: ${reason}`),
     );
     if (this.all.length === 1) return;
     list(
-      "worth a look",
+      "to review",
       finished.flatMap(({ folder, note }) => (note ? `${folder}: ${note}` : [])),
     );
     list(
@@ -126,7 +130,7 @@ class Book {
 
 export async function grade(paths: string[], options: GradeOptions): Promise<number> {
   const chosen = options.exercise === undefined ? undefined : Exercise.find(options.exercise);
-  let book: Book | undefined;
+  let book: GradeBook | undefined;
   const close = async (): Promise<void> => {
     const closing = book;
     book = undefined;
@@ -134,24 +138,26 @@ export async function grade(paths: string[], options: GradeOptions): Promise<num
   };
   for (const signal of SIGNALS)
     process.on(signal, () => void close().finally(() => exit(statusOfSignal(signal))));
-  const handIns = await handInsAt(paths);
-  const exercise = chosen ?? exerciseOf(handIns);
+  const submissions = await findSubmissions(paths);
+  const exercise = chosen ?? exerciseOf(submissions);
   checkOutputs(options);
   await ensure(needsToBoot({}));
   await ceQemu();
 
-  book = new Book(handIns, exercise, options);
+  book = new GradeBook(submissions, exercise, options);
   note(
     printable(
-      `marking ${handIns.length === 1 ? handIns[0]?.folder : `${handIns.length} hand-ins`} as the exercise ${exercise.name}`,
+      `marking ${submissions.length === 1 ? submissions[0]?.folder : `${submissions.length} submissions`} as the exercise ${exercise.name}`,
     ),
   );
   const students = new Pool(Math.min(os.availableParallelism(), MAX_STUDENTS_AT_ONCE));
-  const markOne = async (handIn: HandIn, index: number): Promise<boolean> => {
+  const markOne = async (submission: Submission, index: number): Promise<boolean> => {
     const own =
-      handIns.length === 1 ? "" : `${index + 1}-${path.basename(path.resolve(handIn.folder))}`;
-    const marks = await markHandIn(
-      handIn,
+      submissions.length === 1
+        ? ""
+        : `${index + 1}-${path.basename(path.resolve(submission.folder))}`;
+    const marks = await markSubmission(
+      submission,
       exercise,
       options.trace && path.join(options.trace, own),
     );
@@ -159,7 +165,7 @@ export async function grade(paths: string[], options: GradeOptions): Promise<num
     return marks.passed;
   };
   const passes = await Promise.all(
-    handIns.map((each, index) => students.run(() => markOne(each, index))),
+    submissions.map((each, index) => students.run(() => markOne(each, index))),
   ).finally(close);
   return passes.every(Boolean) ? 0 : 1;
 }

@@ -1,13 +1,19 @@
-// nucleo image
+// `nucleo image`: writes a bootable disk image, and optionally a description of the VM.
 import fs from "node:fs";
 import path from "node:path";
 import { checkOptions } from "../harness/boot.js";
-import { troubleBooting } from "../harness/trial.js";
+import { testBoot } from "../harness/test_boot.js";
 import { convert, hybridImage, padDisk } from "../image/disk.js";
 import { ipSetting } from "../image/ip.js";
-import { type LabMachine, appliance, libvirtDomain, virtualBoxCommand } from "../image/machines.js";
+import {
+  type LabMachine,
+  appliance,
+  libvirtDomain,
+  virtualBoxCommand,
+} from "../image/vm_descriptions.js";
+import { commandName } from "../support/command_name.js";
 import { UserError, showWarnings } from "../support/errors.js";
-import { NEEDS } from "../support/needs.js";
+import { NEEDS } from "../support/host_requirements.js";
 import { checkOutput, isBlockDevice, refuseToOverwrite, writeOutput } from "../support/output.js";
 import { missing } from "../support/packages.js";
 import { temporaryFolder } from "../support/paths.js";
@@ -34,11 +40,13 @@ function formatOf(output: string): string {
   );
 }
 
-/** By a trial boot on the QEMU and the card that the domain will have. */
+/** Tests KVM by booting the QEMU and the card that the libvirt domain will use. */
 async function kvmWorks(): Promise<boolean> {
-  const works = missing(NEEDS.stockQemu).length === 0 && !(await troubleBooting("kvm", "e1000"));
+  const works = missing(NEEDS.stockQemu).length === 0 && !(await testBoot("kvm", "e1000"));
   if (!works)
-    note("the domain is emulated, as no trial boot under KVM succeeded: see nucleo doctor");
+    note(
+      `the domain is emulated, because a test boot with KVM failed: see ${commandName()} doctor`,
+    );
   return works;
 }
 
@@ -47,7 +55,7 @@ export async function image(program: string, options: ImageOptions): Promise<num
   const format = formatOf(output);
   checkOptions({ address, accel: "tcg" });
   const ip = options.ip === undefined ? undefined : ipSetting(options.ip);
-  // Where we describe the machine, its MAC carries the address, and the image can serve others.
+  // If we describe the VM, its MAC address carries the address, so other VMs can share the image.
   const hasMac = format === "ova" || libvirt !== undefined;
   if (ip && address !== undefined && !hasMac)
     throw new UserError(
@@ -58,11 +66,11 @@ export async function image(program: string, options: ImageOptions): Promise<num
     (format === "ova" || isBlockDevice(output) || path.resolve(libvirt) === path.resolve(output))
   ) {
     throw new UserError(
-      "--libvirt describes a disk or CD image in another file: not an OVA, nor a block device",
+      "--libvirt needs a file of its own, and an image that is a disk or CD file, not an OVA or a block device",
     );
   }
   if (bridge !== undefined && libvirt === undefined)
-    throw new UserError("--bridge goes with --libvirt");
+    throw new UserError("--bridge needs --libvirt");
   for (const file of [output, libvirt]) if (file !== undefined) checkOutput(file, force);
   refuseToOverwrite([output, libvirt], [program]);
   exitOnSignals();

@@ -1,12 +1,12 @@
-// nucleo init
+// `nucleo init`: creates a project with a program and a test.
 import fs from "node:fs";
 import path from "node:path";
 import { type Files, editorTypes, json, writeFolder } from "../scaffold/folder.js";
-import { run } from "../support/children.js";
+import { run } from "../support/child_processes.js";
 import { filesUnder, inPackage, temporaryFolder } from "../support/paths.js";
 import { note } from "../support/progress.js";
 
-/** The project carries this very release, so it works wherever it is copied to. */
+/** The project includes a copy of this release, so it works wherever it is moved. */
 async function packOurselves(): Promise<Buffer> {
   const scratch = temporaryFolder();
   await run("npm", ["pack", "--silent", "--ignore-scripts", "--pack-destination", scratch], {

@@ -1,4 +1,4 @@
-// nucleo lab
+// `nucleo lab`: boots several machines on a private LAN.
 import { eachLine } from "../harness/feed.js";
 import { bootLab } from "../harness/lab.js";
 import type { LabOptions } from "../harness/options.js";
@@ -10,7 +10,10 @@ import { refuseToOverwrite } from "../support/output.js";
 import { note } from "../support/progress.js";
 import { END_OF_INPUT, showLog, supervise } from "./terminal.js";
 
-/** A line that starts `2:` is typed on machine 2; any other, where the last one was. */
+/**
+ * Sends typed lines to the machines. A line that starts with `2:` goes to machine 2. Any other goes
+ * where the previous one went.
+ */
 function connectInput(readers: Machine[]): void {
   let target = readers[0];
   if (!target) return;

@@ -1,19 +1,19 @@
-// nucleo learn
+// `nucleo learn`: runs the tutorial.
 import readline from "node:readline";
 import { needsToBoot } from "../harness/boot.js";
 import {
   LANGUAGES,
   type Language,
   solutionOf,
-  stepCalled,
-  steps,
+  lessonCalled,
+  lessons,
   textOf,
-} from "../learn/course.js";
+} from "../learn/lessons.js";
 import { Folder } from "../learn/folder.js";
 import { Tutor } from "../learn/tutor.js";
-import { warmUp } from "../pipeline/compilers.js";
+import { warmUp } from "../pipeline/compiler_pool.js";
 import { UserError, report } from "../support/errors.js";
-import { ensure } from "../support/needs.js";
+import { ensure } from "../support/host_requirements.js";
 import { changeSince, snapshotOf } from "./changes.js";
 import { exit } from "./streams.js";
 import { exitOnSignals } from "./terminal.js";
@@ -23,28 +23,32 @@ export interface LearnOptions {
   list?: boolean;
   hint?: boolean;
   solution?: boolean;
+  lesson?: string;
+  /** Another name for `lesson`. */
   step?: string;
   lang?: string;
 }
 
-function list({ progress: { step: current, done, language } }: Folder): void {
-  for (const step of steps) {
-    const state = done.includes(step.name) ? "done" : step === current ? "now" : "later";
-    console.log(`${step.name.padEnd(10)} ${state.padEnd(6)} ${textOf(step, language).title}`);
+function list({ progress: { lesson: current, done, language } }: Folder): void {
+  for (const lesson of lessons) {
+    const state = done.includes(lesson.name) ? "done" : lesson === current ? "now" : "later";
+    console.log(`${lesson.name.padEnd(10)} ${state.padEnd(6)} ${textOf(lesson, language).title}`);
   }
 }
 
-/** The step is shown only if it has not passed, so that a pass comes as quickly as it can. */
+/**
+ * The lesson is shown only after a failure, because showing it takes time that would delay a pass.
+ */
 async function markOnce(folder: Folder, tutor: Tutor): Promise<number> {
-  const { step, language } = folder.progress;
+  const { lesson, language } = folder.progress;
   const passed = await tutor.mark(tutor.read(), { beforeFailure: () => tutor.present() });
-  const next = folder.progress.step;
+  const next = folder.progress.lesson;
   if (!passed) console.log(tutor.words.again(folder.driver));
-  else if (next !== step) console.log(tutor.words.next(textOf(next, language).title));
+  else if (next !== lesson) console.log(tutor.words.next(textOf(next, language).title));
   return passed ? 0 : 1;
 }
 
-function listen(tutor: Tutor): void {
+function handleKeys(tutor: Tutor): void {
   readline.createInterface({ input: process.stdin, terminal: false }).on("line", (line) => {
     if (/^\s*q/i.test(line)) return void exit(0);
     try {
@@ -56,23 +60,23 @@ function listen(tutor: Tutor): void {
   });
 }
 
-/** Marks at each save, until the last step has passed. */
-async function follow(folder: Folder, tutor: Tutor): Promise<number> {
+/** Marks the driver each time it is saved, until the last lesson is passed. */
+async function markOnEachSave(folder: Folder, tutor: Tutor): Promise<number> {
   exitOnSignals();
-  listen(tutor);
+  handleKeys(tutor);
   for (let shown; ;) {
-    const { step } = folder.progress;
-    const isNew = step !== shown;
+    const { lesson } = folder.progress;
+    const isNew = lesson !== shown;
     if (isNew) await tutor.present();
-    shown = step;
+    shown = lesson;
     const before = snapshotOf([folder.driver]);
     try {
-      // A file that has not been touched since the step was shown has nothing to be told yet.
+      // Do not report a failure when a lesson is first shown: the learner has not tried it yet.
       const passed = await tutor.mark(tutor.read(), { isQuiet: isNew });
-      if (passed && folder.progress.step === step) return 0;
+      if (passed && folder.progress.lesson === lesson) return 0;
       if (passed) continue;
     } catch (error) {
-      // An editor may have taken the file away for a moment.
+      // An editor may remove the file for a moment while saving it.
       if (!(error instanceof UserError)) throw error;
       report(error);
     }
@@ -89,20 +93,22 @@ export async function learn(place: string, options: LearnOptions): Promise<numbe
   const actions = (["once", "list", "hint", "solution"] as const).filter((name) => options[name]);
   if (actions.length > 1)
     throw new UserError(`--${actions[0]} and --${actions[1]} cannot be used together`);
-  const wanted = options.step === undefined ? undefined : stepCalled(options.step);
+  const named = options.lesson ?? options.step;
+  const wanted = named === undefined ? undefined : lessonCalled(named);
 
   const folder = new Folder(place);
   const tutor = new Tutor(folder);
   if (language) folder.change({ language });
   const kept = wanted && folder.goTo(wanted);
-  // Standard output may be going to a file.
+  // Use standard error, because standard output may be redirected to a file.
   if (kept) console.error(tutor.words.kept(kept));
   if (options.list) list(folder);
   else if (options.hint) tutor.hint();
-  else if (options.solution) process.stdout.write(solutionOf(folder.progress.step));
+  else if (options.solution) process.stdout.write(solutionOf(folder.progress.lesson));
   else {
     await ensure(needsToBoot({}));
-    if (!options.once && process.stdin.isTTY && process.stdout.isTTY) return follow(folder, tutor);
+    if (!options.once && process.stdin.isTTY && process.stdout.isTTY)
+      return markOnEachSave(folder, tutor);
     if (options.once || !wanted) return markOnce(folder, tutor);
     await tutor.present();
   }

@@ -1,4 +1,4 @@
-// `--messages`: a file's messages, delivered to a card.
+// Implements `--messages`: opens a messages file, and delivers its messages to a card.
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Cable } from "../net/cable.js";
 import { encodeFrame } from "../net/frames.js";
@@ -26,12 +26,12 @@ export interface Destination {
   /** Resolves when the driver has given the card buffers. */
   started: Promise<unknown>;
   exited: Promise<unknown>;
-  /** The card drops, so it would lose whatever came before its driver had started. */
+  /** True if the card drops messages, so that any sent before its driver starts would be lost. */
   lossy?: boolean;
   onFrame?: (frame: Buffer) => void;
 }
 
-/** Returns when all are on their way, or the machine has ended. */
+/** Resolves when all the messages have been sent, or the machine has ended. */
 export async function deliver(messages: MessagesFile, to: Destination): Promise<void> {
   const ended = new AbortController();
   void to.exited.then(() => ended.abort());
@@ -39,7 +39,7 @@ export async function deliver(messages: MessagesFile, to: Destination): Promise<
   if (to.lossy) await started;
   for (const message of messages) {
     if (message.after) {
-      // No wait runs during the boot, or the driver would find the messages together.
+      // Do not start a delay during the boot, or the driver would find the messages all at once.
       await started;
       const due = performance.now() + message.after;
       while (!ended.signal.aborted && performance.now() < due)

@@ -1,4 +1,4 @@
-// nucleo qemu
+// `nucleo qemu`: runs our QEMU, which has the ce card, with the user's own arguments and guest.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
@@ -9,7 +9,7 @@ import { Monitor } from "../harness/monitor.js";
 import { describeStop } from "../harness/watchdog.js";
 import { Cable } from "../net/cable.js";
 import { ceQemu } from "../qemu/build.js";
-import { tether } from "../support/children.js";
+import { killOnExit } from "../support/child_processes.js";
 import { UserError } from "../support/errors.js";
 import { temporaryFolder } from "../support/paths.js";
 import { deliver, openMessages } from "./messages.js";
@@ -22,7 +22,10 @@ export interface QemuOptions {
   course?: boolean;
 }
 
-/** A card on the sockets that have this descriptor and the next. Its ids clash with no user's. */
+/**
+ * The arguments for a card that uses this file descriptor and the next. Its ids are chosen not to
+ * clash with the user's.
+ */
 function wiredCard({ address, course }: QemuOptions, descriptor: number): string[] {
   const ids = { id: "nucleo-card", netdev: "nucleo-wire", ready: "nucleo-ready" };
   return [
@@ -32,10 +35,16 @@ function wiredCard({ address, course }: QemuOptions, descriptor: number): string
   ];
 }
 
-/** Another kernel may well suspend its machine, or leave it off for its author to look at. */
+/**
+ * States that are not errors here: the user's own kernel may suspend the machine, or switch it off
+ * for inspection.
+ */
 const GUEST_STATES = ["suspended", "shutdown"];
 
-/** It is in a file, since a monitor among the arguments would take away QEMU's default one. */
+/**
+ * Adds our QMP monitor through a configuration file. As an argument, it would replace QEMU's
+ * default monitor.
+ */
 function ownMonitor(descriptor: number): string[] {
   const file = path.join(temporaryFolder(), "monitor.cfg");
   fs.writeFileSync(file, '[mon "nucleo-monitor"]\nmode = "control"\nchardev = "nucleo-monitor"\n');
@@ -45,7 +54,8 @@ function ownMonitor(descriptor: number): string[] {
 export async function qemu(args: string[], options: QemuOptions): Promise<number> {
   checkOptions({ address: options.address, accel: "tcg" });
   const messages = await openMessages(options);
-  // Node passes on only the descriptors that it is told to, and arguments may name more.
+  // Node passes on only the file descriptors that it is told to, so find those that the arguments
+  // mention.
   const named = args.flatMap((word) =>
     [...word.matchAll(/\bfd=(\d{1,3})\b/g)].map((match) => Number(match[1])),
   );
@@ -60,7 +70,7 @@ export async function qemu(args: string[], options: QemuOptions): Promise<number
   const child = spawn(await ceQemu(), [...args, ...ours], {
     stdio: [...theirs, ...Array<"pipe">(addsCard ? 3 : 1).fill("pipe")],
   });
-  tether(child);
+  killOnExit(child);
   for (const signal of SIGNALS) process.on(signal, () => child.kill(signal));
   const exited = once(child, "exit");
   const [monitor, wire, ready] = child.stdio.slice(theirs.length) as [Duplex, Duplex, Duplex];

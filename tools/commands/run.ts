@@ -1,4 +1,4 @@
-// nucleo run
+// `nucleo run`: builds a program and boots it.
 import path from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { buildToBoot, checkOptions, nicOf, prepare } from "../harness/boot.js";
@@ -23,7 +23,7 @@ export interface RunOptions extends Omit<BootOptions, "trace"> {
   display?: boolean;
 }
 
-/** A run that is built and checked, and has not started. */
+/** A run that has been built and checked, but not started. */
 export interface Plan {
   program: string;
   options: RunOptions;
@@ -53,7 +53,7 @@ export async function plan(program: string, options: RunOptions): Promise<Plan> 
     throw new UserError("--messages needs a network card");
   if (options.messages !== undefined && options.udp !== undefined)
     throw new UserError("with --udp, messages come from that port, so --messages cannot be used");
-  // The messages are checked while the compiler works, and their errors come first.
+  // Check the messages file while the compiler works. Its errors are reported first.
   const building = buildToBoot(program, bootOptions);
   building.catch(() => {});
   await setImmediate();

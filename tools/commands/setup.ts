@@ -1,7 +1,7 @@
-// nucleo setup
+// `nucleo setup`: installs the packages that are missing, and builds QEMU.
 import { ceQemu, needsToBuild } from "../qemu/build.js";
 import { chooseSource, chosenSource, describeSource } from "../qemu/source.js";
-import { NEEDS, ensure } from "../support/needs.js";
+import { NEEDS, ensure } from "../support/host_requirements.js";
 import { note } from "../support/progress.js";
 
 export interface SetupOptions {
@@ -13,7 +13,7 @@ export interface SetupOptions {
 export async function setup(options: SetupOptions): Promise<number> {
   const source =
     options.qemuSource === undefined ? chosenSource() : describeSource(options.qemuSource);
-  // All at once, so that the user is asked once.
+  // Install everything together, so that the user is asked for permission only once.
   await ensure([
     ...NEEDS.compiler,
     ...(options.qemu ? [...NEEDS.stockQemu, ...needsToBuild(source)] : []),

@@ -1,7 +1,7 @@
-// What happens when standard output or standard error cannot be written.
+// Handles errors in writing to standard output and standard error.
 //
-// The command goes on, so that the files it was asked for are complete; only a machine whose
-// output nobody can read is stopped. The exit status then tells of the loss.
+// The command keeps running, so that its output files are complete. Only a machine whose output
+// cannot be written is stopped. The exit status then reports the error.
 import os from "node:os";
 import { ExitStatus } from "../abi.js";
 import { describeProblem } from "../support/errors.js";
@@ -10,7 +10,10 @@ import { note } from "../support/progress.js";
 export const statusOfSignal = (signal: NodeJS.Signals): number =>
   128 + os.constants.signals[signal];
 
-/** A reader that has gone, as `head` does, is no error to report: the status is a shell's for it. */
+/**
+ * True if the reader closed the pipe, as `head` does. That is not reported, and gives the status of
+ * SIGPIPE.
+ */
 const readerLeft = ({ code }: NodeJS.ErrnoException): boolean =>
   code === "EPIPE" || code === "ECONNRESET";
 const statusOf = (error: Error): number =>
@@ -20,7 +23,7 @@ let outputStatus: number | undefined;
 let logStatus: number | undefined;
 let announceLoss: (status: number) => void;
 
-/** Resolves, to the exit status, when standard output fails. */
+/** Resolves to the exit status when writing to standard output fails. */
 export const outputLost = new Promise<number>((resolve) => (announceLoss = resolve));
 
 export function watchStreams(): void {
@@ -32,7 +35,7 @@ export function watchStreams(): void {
   process.stderr.on("error", (error: Error) => (logStatus ??= statusOf(error)));
 }
 
-/** Ends the process once its output has left. Standard input may still be open. */
+/** Exits once the output has been flushed, even if standard input is still open. */
 export async function exit(status: number): Promise<never> {
   for (const stream of [process.stdout, process.stderr]) {
     if (stream.writableLength > 0) await new Promise((resolve) => stream.write("", resolve));

@@ -1,4 +1,4 @@
-// What joins machines to the terminal: signals, typed input and their logs.
+// Connects running machines to the terminal: signals, typed input and the kernel's log.
 import { ExitStatus } from "../abi.js";
 import type { Machine } from "../harness/machine.js";
 import { outputLost, statusOfSignal } from "./streams.js";
@@ -8,14 +8,14 @@ const CTRL_C = 3;
 export const END_OF_INPUT = "\x04";
 export const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
-/** Resolves only if the machine could not go on, to the status for a command that it ends. */
+/** Resolves to the command's exit status if the machine fails. Otherwise it never resolves. */
 export async function failureOf(machine: Machine): Promise<number> {
   return (await machine.exited).failure ? ExitStatus.BadUsage : new Promise(() => {});
 }
 
 /**
- * Waits for machines to end, stopping them in good order on a signal, when nobody reads our output
- * any more, or when QEMU cannot run one. Returns the status to exit with if that is why they ended.
+ * Waits for the machines to end. It stops them cleanly on a signal, when standard output fails, or
+ * when QEMU cannot run one of them. In those cases it returns the exit status.
  */
 export async function supervise(machines: Machine[]): Promise<number | undefined> {
   let status: number | undefined;
@@ -32,7 +32,9 @@ export async function supervise(machines: Machine[]): Promise<number | undefined
   return status;
 }
 
-/** Makes a signal an ordinary exit, which cleans up and cannot cut a file in half. */
+/**
+ * Turns a signal into a normal exit, which removes temporary files and cannot interrupt a write.
+ */
 export function exitOnSignals(): void {
   for (const signal of SIGNALS) process.on(signal, () => process.exit(statusOfSignal(signal)));
 }
@@ -41,7 +43,10 @@ export function showLog(machine: Machine, prefix = ""): void {
   machine.on("log", (line) => process.stderr.write(`${prefix}${line}\n`));
 }
 
-/** Gives our standard input to a machine until it ends. The guest echoes, so the terminal must not. */
+/**
+ * Forwards standard input to a machine until it ends. The guest echoes input, so the terminal's
+ * echo is turned off.
+ */
 export function connectInput(machine: Machine): void {
   const { stdin } = process;
   let lineIsOpen = false;

@@ -1,14 +1,14 @@
-// nucleo run --watch
+// `nucleo run --watch`: runs a program again each time one of its files changes.
 import { CompileError, UserError, report } from "../support/errors.js";
 import { note } from "../support/progress.js";
 import { driverFile, releaseBuild } from "../pipeline/build.js";
-import { warmUp } from "../pipeline/compilers.js";
+import { warmUp } from "../pipeline/compiler_pool.js";
 import { changeSince, snapshotOf } from "./changes.js";
 import { type RunOptions, plan, start } from "./run.js";
 import { outputLost } from "./streams.js";
 import { connectInput, exitOnSignals, failureOf } from "./terminal.js";
 
-/** Runs the program, and again whenever it, a file that it imports or its messages change. */
+/** Watches the program, the files that it imports, its driver and its messages file. */
 export async function watch(program: string, options: RunOptions): Promise<number> {
   exitOnSignals();
   const given = [program, options.messages, options.driver && driverFile(options.driver)].filter(
@@ -34,7 +34,8 @@ export async function watch(program: string, options: RunOptions): Promise<numbe
       if (lost) return lost;
       releaseBuild(planned.setup.build);
     } catch (error) {
-      // Bad usage will not mend itself; a file that was good a moment ago may.
+      // On the first run, only a compile error is worth waiting on. Later, any error may come from
+      // an edit.
       if (!(error instanceof (first ? CompileError : UserError))) throw error;
       report(error);
       await warmUp();

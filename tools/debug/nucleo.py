@@ -1,12 +1,11 @@
-"""What `nucleo debug` loads into gdb: it attaches, and adds commands that show the kernel's state.
+"""The script that `nucleo debug` loads into gdb. It attaches to QEMU, and adds commands that show the kernel's state.
 
-The layout of that state comes from the compiler, so nothing here repeats an offset.
+The compiler describes the kernel's variables and types, so no address or offset is repeated here.
 """
 
 import json
 import os
 import sys
-from types import SimpleNamespace
 
 import gdb
 from gdb.FrameDecorator import FrameDecorator
@@ -15,48 +14,19 @@ sys.dont_write_bytecode = True
 sys.path.insert(0, os.environ["NUCLEO_HELPERS"])
 import variables  # noqa: E402
 from ring import show_rings  # noqa: E402
+from values import Value  # noqa: E402
 
 FACTS = {}
 for facts in json.loads(os.environ["NUCLEO_FACTS"]):
     with open(facts, encoding="utf-8") as file:
         FACTS.update(json.load(file))
 PROGRAM = variables.Program(FACTS)
+FIRST_KERNEL_SEMAPHORE = PROGRAM.constant("abi/limits/MAX_SEMAPHORES")
 
 
-def number(address: int, size: int) -> int:
-    return int.from_bytes(gdb.selected_inferior().read_memory(address, size), "little")
-
-
-class Module:
-    """The linear memory of `system` or `io`."""
-
-    def __init__(self, name: str) -> None:
-        self.name = name
-        self.layout = FACTS[name]["layout"]
-
-    @property
-    def base(self) -> int:
-        return int(gdb.parse_and_eval(f"(unsigned long){self.name}_memory"))
-
-    def constant(self, name: str) -> int:
-        return self.layout["constants"][f"{self.name}/{name}"]
-
-    def variable(self, name: str) -> int:
-        return int(gdb.parse_and_eval(f"{self.name}_instance.{name}"))
-
-    def object(self, kind: str, pointer: int, index: int = 0) -> SimpleNamespace:
-        shape = self.layout["classes"][f"{self.name}/{kind}"]
-        data = bytes(gdb.selected_inferior().read_memory(self.base + pointer + index * shape["size"], shape["size"]))
-        fields = shape["fields"].items()
-        return SimpleNamespace(**{name: int.from_bytes(data[at : at + size], "little") for name, (at, size) in fields})
-
-    def string(self, pointer: int) -> str:
-        size = number(self.base + pointer - 4, 4)
-        return bytes(gdb.selected_inferior().read_memory(self.base + pointer, size)).decode("utf-16le")
-
-
-system, io = Module("system"), Module("io")
-FIRST_KERNEL_SEMAPHORE = system.layout["constants"]["abi/limits/MAX_SEMAPHORES"]
+def system(name: str) -> Value:
+    """A global of kernel/system/process, such as "scheduler/current"."""
+    return PROGRAM.kernel_global(f"system/process/{name}")
 
 
 def command(action):
@@ -64,7 +34,7 @@ def command(action):
 
     def invoke(_self, _argument: str, _from_tty: bool) -> None:
         try:
-            booted = system.variable("userProcesses") > 0 or system.variable("kernelSemaphores") > 0
+            booted = system("lifecycle/userProcesses").number > 0 or system("semaphore/kernelSemaphores").number > 0
         except gdb.error:
             booted = False
         if not booted:
@@ -78,44 +48,44 @@ def command(action):
 def semaphore_name(identifier: int) -> str:
     if identifier < FIRST_KERNEL_SEMAPHORE:
         return str(identifier)
-    slot = system.base + system.constant("process/semaphore/names") + 4 * (identifier - FIRST_KERNEL_SEMAPHORE)
-    return f"{identifier} ({io.string(number(slot, 4))})"
+    pointer = system("semaphore/names").item(identifier - FIRST_KERNEL_SEMAPHORE).number
+    return f"{identifier} ({PROGRAM.memory('io').string(pointer)})"
 
 
 @command
 def processes() -> None:
-    """List the processes: priority, and what each is doing."""
-    running = system.object("process/process/Process", system.variable("current")).id
+    """List the processes, with the priority and the state of each."""
+    running = system("scheduler/current").field("id").number
     states = {"Nothing": "ready", "Timer": "sleeps in delay", "Alarm": "sleeps", "Interrupt": "waits for an interrupt"}
-    reasons = {system.constant(f"process/process/Wait.{name}") % 2**32: text for name, text in states.items()}
-    first_kernel = system.constant("process/process/FIRST_KERNEL_PROCESS")
+    reasons = {system(f"process/Wait.{name}").number: text for name, text in states.items()}
+    first_kernel = system("process/FIRST_KERNEL_PROCESS").number
+    table = system("process/processes")
     print("  id  priority  state")
-    for index in range(system.constant("process/process/PROCESS_COUNT")):
-        process = system.object("process/process/Process", system.constant("process/process/processes"), index)
-        state = reasons.get(process.waitsFor) or f"waits on semaphore {semaphore_name(process.waitsFor)}"
+    for index in range(system("process/PROCESS_COUNT").number):
+        process = table.item(index)
+        if index != running and not process.field("alive").number:
+            continue
+        reason = process.field("waitsFor").number
+        state = reasons.get(reason) or f"waits on semaphore {semaphore_name(reason)}"
         if index == running:
             state = "running" if index else "idle"
-        elif not process.alive:
-            continue
         elif index == first_kernel and state == "ready":
             state = "waits for a process to end"
-        print(f"{index:4}  {'kernel' if index >= first_kernel else process.priority:>8}  {state}")
+        print(f"{index:4}  {'kernel' if index >= first_kernel else process.field('priority').number:>8}  {state}")
 
 
 @command
 def semaphores() -> None:
-    """List the semaphores: count, and who waits, in waking order."""
-    kernel = range(FIRST_KERNEL_SEMAPHORE, FIRST_KERNEL_SEMAPHORE + system.variable("kernelSemaphores"))
-    for identifier in [*range(system.variable("userSemaphores")), *kernel]:
-        count = number(system.base + system.constant("process/semaphore/counts") + 8 * identifier, 8)
-        waiters = []
-        pointer = system.object("process/queue/Queue", system.constant("process/semaphore/waiters"), identifier).first
-        while pointer:
-            process = system.object("process/process/Process", pointer)
-            waiters.append(str(process.id))
-            pointer = process.next
+    """List the semaphores, with the count of each and its waiters in waking order."""
+    kernel = range(FIRST_KERNEL_SEMAPHORE, FIRST_KERNEL_SEMAPHORE + system("semaphore/kernelSemaphores").number)
+    counts, queues = system("semaphore/counts"), system("semaphore/waiters")
+    for identifier in [*range(system("semaphore/userSemaphores").number), *kernel]:
+        waiters, process = [], queues.item(identifier).field("first")
+        while process.number:
+            waiters.append(str(process.field("id").number))
+            process = process.field("next")
         waiting = f", waiting: {' '.join(waiters)}" if waiters else ""
-        print(f"semaphore {semaphore_name(identifier)}: count {count}{waiting}")
+        print(f"semaphore {semaphore_name(identifier)}: count {counts.item(identifier).number}{waiting}")
 
 
 @command
@@ -125,7 +95,7 @@ def ring() -> None:
 
 
 class LastStop(gdb.Breakpoint):
-    """Stops just before something ends, while there is still a stack to look at."""
+    """Stops just before a process or the machine ends, while its stack can still be inspected."""
 
     def __init__(self, place: str, message: str) -> None:
         super().__init__(place, internal=True)
@@ -137,7 +107,7 @@ class LastStop(gdb.Breakpoint):
 
 
 class WithoutTemporaries(FrameDecorator):
-    """For `bt full`. The build gives its own names only to the variables that TypeScript has."""
+    """Hides wasm2c's temporary variables from `bt full`."""
 
     def frame_locals(self):
         return [each for each in super().frame_locals() or [] if not each.symbol().name.startswith(("var_", "__"))]
@@ -163,7 +133,7 @@ def attach() -> None:
         # KVM's breakpoints are written into the code, so that must have been loaded first.
         gdb.execute("thbreak kernel_main", to_string=True)
         gdb.execute("continue", to_string=True)
-    LastStop("diagnosis/faults.ts:endCulprit", "A process is aborted, or the kernel panics: `bt` shows where.")
+    LastStop("diagnosis/faults.ts:abortOrHalt", "A process is aborted, or the kernel panics: `bt` shows where.")
     LastStop("hardware/power.ts:stop", "The machine is about to halt. Look around, then `quit`.")
     gdb.frame_filters[TypeScriptFrames.name] = TypeScriptFrames()
     variables.install(PROGRAM)

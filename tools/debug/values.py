@@ -1,4 +1,4 @@
-"""Values as TypeScript has them: gdb itself sees only numbers, which may be offsets in a wasm memory."""
+"""Decodes and formats TypeScript values. gdb itself sees only numbers, which may be offsets in a wasm memory."""
 
 import json
 import struct
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import gdb
 
 MAX_ITEMS, MAX_DEPTH, MAX_TEXT = 100, 4, 1000
-# A table does not know its length, so only so many of its items are shown.
+# A table does not know its length, so only this many of its items are shown.
 TABLE_ITEMS = 8
 NUMBERS = ("unsigned", "signed", "float", "bool")
 
@@ -25,6 +25,9 @@ class Memory:
 
     def word(self, pointer: int) -> int:
         return int.from_bytes(read(self.base + pointer, 4), "little")
+
+    def string(self, pointer: int) -> str:
+        return read(self.base + pointer, self.word(pointer - 4)).decode("utf-16le")
 
     def decode(self, place: int, data: bytes) -> "Value":
         kind, size = self.types[place]["kind"], self.types[place]["size"]
@@ -53,7 +56,7 @@ class Value:
 
     @property
     def own_type(self) -> dict:
-        """The collector keeps each object's class 8 bytes before it, and that may be a subclass."""
+        """The object's actual class, which may be a subclass. The collector stores its id 8 bytes before the object."""
         if self.type["kind"] != "object" or "id" not in self.type:
             return self.type
         own = self.memory.word(self.number - 8)
@@ -100,7 +103,7 @@ class Value:
         return self.memory.load(self.type["item"], start + index * item["size"])
 
     def entries(self):
-        """A map's or a set's, in order. The lowest bit of an entry's last field says that it was deleted."""
+        """The entries of a map or a set, in order. The lowest bit of an entry's last field marks a deleted entry."""
         entry = self.memory.types[self.type["item"]]
         align = max(self.memory.types[place]["size"] for _, place in entry["fields"].values())
         size = -(-entry["bytes"] // align) * align
@@ -110,7 +113,7 @@ class Value:
                 yield [each.stored(name) for name in entry["fields"] if name != "taggedNext"]
 
     def show(self, around: tuple = ()) -> str:
-        """`around` has the objects that this one is being shown as a part of."""
+        """`around` lists the objects that contain this one, to detect cycles."""
         kind = self.type["kind"]
         if self.is_number:
             return str(self.number) if kind != "bool" else "true" if self.number else "false"

@@ -1,4 +1,4 @@
-"""`print`, `info locals` and `info args`, for TypeScript's variables. gdb still does the arithmetic."""
+"""Replaces gdb's `print`, `info locals` and `info args` with versions that understand TypeScript's variables."""
 
 import re
 import struct
@@ -12,30 +12,41 @@ ASSIGNMENT = re.compile(r"(?<![=!<>])=(?!=)")
 
 
 def plain(symbol: str) -> str:
-    """A name without what wasm2c and binaryen have done to its punctuation."""
+    """A name without its punctuation, which wasm2c and binaryen each encode in their own way."""
     text = re.sub(r"0x([0-9A-F]{2})", lambda code: chr(int(code[1], 16)), symbol)
     return re.sub(r"%2C|\\[0-9a-f]{2}|[^A-Za-z0-9]", "", text)
 
 
 class Program:
-    """The variables of all three modules, from the compiler's facts."""
+    """The variables of all three modules, as the compiler describes them."""
 
     def __init__(self, facts: dict) -> None:
         self.modules = {name: facts[name]["variables"] for name in ("user", "io", "system")}
-        self.instance_room = facts["system"]["layout"]["constants"]["abi/layout/INSTANCE_ROOM"]
+        self.instance_room = self.constant("abi/layout/INSTANCE_ROOM")
         self.functions = {
             plain(f"w2c_{module}_{name}"): (module, locals_)
             for module, variables in self.modules.items()
             for name, locals_ in variables["functions"].items()
         }
 
+    def declaration(self, path: str) -> dict:
+        """The description of a global of the `system` module, given its file in kernel/ and its name."""
+        return next(each for each in self.modules["system"]["globals"] if each["symbol"] == f"~lib/nucleo/{path}")
+
+    def constant(self, path: str) -> int:
+        """The value of a constant of `system`. It needs no running machine."""
+        return int(self.declaration(path)["value"])
+
+    def kernel_global(self, path: str) -> Value:
+        return self.value_of("system", self.declaration(path))
+
     def memory(self, module: str) -> Memory:
-        """r15 points at the running process's."""
+        """A module's linear memory. The register r15 points at that of the running process."""
         base = gdb.parse_and_eval("(unsigned long)" + ("$r15" if module == "user" else f"{module}_memory"))
         return Memory(self.modules[module]["types"], int(base))
 
     def locals(self, frame: gdb.Frame, wanted=lambda _symbol: True) -> dict:
-        """Those that can be seen from the frame's line; of two with one name, the inner."""
+        """The locals in scope at the frame's line. An inner variable hides an outer one of the same name."""
         symbol = gdb.execute(f"info symbol {frame.pc() - (frame.level() > 0)}", to_string=True).split()[0]
         module, locals_ = self.functions.get(plain(symbol), (None, []))
         symbols, block = {}, frame.block() if module else None
@@ -52,7 +63,7 @@ class Program:
         return found
 
     def global_(self, name: str, frame: gdb.Frame):
-        """That of the frame's file, else the user's own, else the ce driver's, else any."""
+        """Finds a global by name. It prefers the frame's file, then the user's files, then the ce driver."""
         table = frame.find_sal().symtab
         file = table.fullname() if table else ""
         found = [(module, each) for module, all in self.modules.items() for each in all["globals"] if each["name"] == name]
@@ -89,7 +100,7 @@ class Program:
         return int(gdb.parse_and_eval(f"(unsigned long)&{module}_instance"))
 
     def evaluate(self, text: str):
-        """A `Value`, or else the text with each variable and its fields made a number, for gdb."""
+        """Returns a `Value` for a variable, a field or an item. For other text, it replaces those with numbers, for gdb to evaluate."""
         frame = gdb.selected_frame()
         locals_, tokens, parts = self.locals(frame), TOKEN.findall(text.strip()), []
         while tokens:
@@ -117,7 +128,7 @@ def literal(value: Value) -> str:
 
 
 def enclosed(tokens: list) -> str:
-    """Takes the tokens up to the bracket that closes one just taken."""
+    """Removes and returns the tokens up to the ] that matches the [ just removed."""
     depth, text = 1, ""
     while tokens:
         token = tokens.pop(0)
@@ -157,7 +168,7 @@ def install(program: Program) -> None:
         return action
 
     define("print", "Show a variable, a field, an item or an expression of them.", show, gdb.COMPLETE_EXPRESSION)
-    define("info locals", "Show the locals that this line can see.", listing(False))
+    define("info locals", "Show the local variables that are in scope.", listing(False))
     define("info args", "Show this function's arguments.", listing(True))
     members = {"__doc__": "The number that a TypeScript expression gives.", "invoke": lambda _, text: program.number(text.string())}
     type("Function", (gdb.Function,), members)("ts")

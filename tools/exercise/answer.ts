@@ -1,11 +1,14 @@
-// A student's folder: ce.ts is the answer, and exercise.json says what it is an answer to.
+// Reads a student's folder, in which ce.ts is the answer and exercise.json names the exercise.
 //
-// Format 1 is the exercise `receive`. Format 2 names its exercise, and has what `--driver` needs to
-// run it: primitives.ts, and the settings of the card. The marker trusts none of that.
+// Format 1 always means the exercise `receive`. Format 2 names its exercise, and includes what
+// `--driver` needs to run it: primitives.ts and the card's settings. The marker does not trust
+// those.
 import fs from "node:fs";
 import path from "node:path";
+import { z } from "zod";
 import { UserError } from "../support/errors.js";
-import { type Shape, readShape } from "./shape.js";
+import { readJsonFile } from "../support/json_file.js";
+import { PRIMITIVES, type Shape, readShape } from "./shape.js";
 
 export const FORMAT = 2;
 export const MANIFEST = "exercise.json";
@@ -15,31 +18,44 @@ export const DEFAULT_EXERCISE = "receive";
 export interface Manifest {
   format: number;
   exercise: string;
-  /** The exercise is a teacher's own, and not ours of the same name. */
+  /** True if the exercise is a teacher's own, even if a built-in one has the same name. */
   custom: boolean;
 }
 
-/** Undefined if there is none: a student may hand in ce.ts alone. */
+/** A field that a student has damaged gets its default, so that the answer can still be marked. */
+const MANIFEST_FIELDS = z
+  .object({
+    format: z.int().catch(1),
+    exercise: z
+      .string()
+      .regex(/^[\w.-]+$/)
+      .optional()
+      .catch(undefined),
+    custom: z.boolean().catch(false),
+  })
+  .catch({ format: 1, custom: false });
+
+/** Returns undefined if exercise.json is missing or is not JSON: a student may submit ce.ts alone. */
 export const readManifest = (folder: string): Manifest | undefined =>
   parseManifest(path.join(folder, MANIFEST), folder);
 
-/** `label` names its folder in an error. */
+/** `label` is the name of the folder in error messages. */
 export function parseManifest(file: string, label: string): Manifest | undefined {
   const stats = fs.statSync(file, { throwIfNoEntry: false });
   if (!stats?.isFile() || stats.size >= 4096) return undefined;
-  // An editor may have saved it in any encoding, and what we look for is ASCII.
-  const text = fs.readFileSync(file, "latin1").replaceAll("\0", "");
-  const format = Number(/"format"\s*:\s*(\d+)/.exec(text)?.[1] ?? 1);
-  const exercise = /"exercise"\s*:\s*"([\w.-]+)"/.exec(text)?.[1];
+  let fields;
+  try {
+    fields = readJsonFile(file, MANIFEST_FIELDS);
+  } catch (error) {
+    if (error instanceof UserError) return undefined;
+    throw error;
+  }
+  const { format, exercise, custom } = fields;
   if (format > FORMAT || (format === FORMAT && !exercise))
-    throw new UserError(
-      `${label} is an exercise of a format that is not known: it needs a newer nucleo`,
-    );
-  return {
-    format,
-    exercise: (format === FORMAT && exercise) || DEFAULT_EXERCISE,
-    custom: format === FORMAT && /"custom"\s*:\s*true/.test(text),
-  };
+    throw new UserError(`${label} is an exercise in an unknown format: it needs a newer nucleo`);
+  return format === FORMAT && exercise
+    ? { format, exercise, custom }
+    : { format, exercise: DEFAULT_EXERCISE, custom: false };
 }
 
 export function driverOfExercise(folder: string): string {
@@ -47,10 +63,13 @@ export function driverOfExercise(folder: string): string {
   return path.join(folder, DRIVER);
 }
 
-/** What the folder that a driver is in says of its card and its primitives. */
+/** The card settings and primitives for a driver, from the files in its folder. */
 export function shapeOfDriver(file: string): Shape {
   const folder = path.dirname(file);
-  const isExercise =
-    fs.existsSync(path.join(folder, "checks.ts")) && fs.existsSync(path.join(folder, "TASK.md"));
-  return isExercise || readManifest(folder)?.format === FORMAT ? readShape(folder) : {};
+  const has = (name: string): boolean => fs.existsSync(path.join(folder, name));
+  const isExercise = has("checks.ts") && has("TASK.md");
+  const manifest = readManifest(folder);
+  // Without its settings the driver would misbehave, so let `readShape` report a damaged file.
+  const isDamaged = !manifest && [MANIFEST, PRIMITIVES].every(has);
+  return isExercise || isDamaged || manifest?.format === FORMAT ? readShape(folder) : {};
 }

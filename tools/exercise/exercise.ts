@@ -1,6 +1,7 @@
-// An exercise: one folder with the task, the model answer, a program to run and the checks.
+// Loads an exercise: a folder with the task, the model answer, a program to run and the checks.
 import fs from "node:fs";
 import path from "node:path";
+import { commandName } from "../support/command_name.js";
 import { UserError } from "../support/errors.js";
 import { inPackage } from "../support/paths.js";
 import { readText } from "../support/text.js";
@@ -15,12 +16,15 @@ export interface Requirement {
 export interface Check {
   name: string;
   points: number;
-  /** The name of its requirement. */
+  /** The name of the requirement that it tests. */
   about: string;
   requirement: Requirement;
 }
 
-/** A check and its excuses are passed to the machine in the bits of its address. */
+/**
+ * These limits exist because a check's number and its waived requirements are encoded in the
+ * machine's address.
+ */
 export const MAX_CHECKS = 255;
 export const MAX_SUBJECTS = 20;
 
@@ -28,16 +32,21 @@ export const MAX_SUBJECTS = 20;
 const REQUIREMENT = /^ *(\d+)\.\s+<!--\s*(\w+)\s*-->\s*(.*(?:\n +\S.*)*)/gm;
 const CHECK =
   /(?<![\w.])check\s*\((?:\s*["']([\w-]+)["']\s*,\s*(\d+(?:\.\d+)?)\s*,\s*["'](\w+)["']\s*,)?/g;
-/** The words after `#region` say what to do. Any code after `#endregion` stands in for it. */
+/**
+ * The text after `#region` becomes a TODO comment in the skeleton. Any code after `#endregion` is a
+ * placeholder.
+ */
 const REGION = /^([ \t]*)\/\/ ?#region ?(.*)\n[^]*?\/\/ ?#endregion ?(.*)(?:\n|$)/gm;
 
-/** Points may be decimals, whose sum must print as a teacher would write it. */
+/** Points may be fractions, so the sum is rounded to hide floating-point error. */
 export const total = (items: { points: number }[]): number =>
   Math.round(items.reduce((sum, { points }) => sum + points, 0) * 1e6) / 1e6;
 
-const OURS = inPackage("exercises");
+const BUILT_IN_FOLDER = inPackage("exercises");
 export const builtInNames = (): string[] =>
-  fs.readdirSync(OURS).filter((name) => fs.existsSync(path.join(OURS, name, "checks.ts")));
+  fs
+    .readdirSync(BUILT_IN_FOLDER)
+    .filter((name) => fs.existsSync(path.join(BUILT_IN_FOLDER, name, "checks.ts")));
 
 export class Exercise {
   readonly name: string;
@@ -45,31 +54,34 @@ export class Exercise {
   readonly requirements = new Map<string, Requirement>();
   /** In the order of checks.ts. */
   readonly checks: Check[] = [];
-  /** The requirements that checks are about, in their order, each once. */
+  /** The names of the requirements that the checks test, in order and without duplicates. */
   readonly subjects: string[];
   readonly shape: Shape;
   private readonly texts = new Map<string, string>();
 
-  /** One of ours by its name, or a teacher's by its folder. */
+  /** Finds a built-in exercise by its name, or a teacher's by its folder. */
   static find(name = DEFAULT_EXERCISE): Exercise {
-    if (builtInNames().includes(name)) return new Exercise(path.join(OURS, name));
+    if (builtInNames().includes(name)) return new Exercise(path.join(BUILT_IN_FOLDER, name));
     if (fs.statSync(name, { throwIfNoEntry: false })?.isDirectory()) return new Exercise(name);
     throw new UserError(
-      `there is no exercise called ${name}, nor such a folder: ours are ${builtInNames().join(", ")}`,
+      `there is no exercise or folder called ${name}: the built-in exercises are ${builtInNames().join(", ")}`,
     );
   }
 
-  /** With `more`, its checks are followed by those of other files, and a `program` imports them all. */
+  /**
+   * With `more`, the checks of further files follow the exercise's own, and `more.program` imports
+   * them all.
+   */
   constructor(
-    readonly folder = path.join(OURS, DEFAULT_EXERCISE),
+    readonly folder = path.join(BUILT_IN_FOLDER, DEFAULT_EXERCISE),
     private readonly more?: { program: string; files: string[] },
   ) {
     this.name = path.basename(path.resolve(folder)).replace(/[^\w.-]+/g, "-");
-    this.isBuiltIn = path.dirname(path.resolve(folder)) === OURS;
+    this.isBuiltIn = path.dirname(path.resolve(folder)) === BUILT_IN_FOLDER;
     const missing = ["TASK.md", "checks.ts", DRIVER].find((name) => !this.has(name));
     if (missing)
       throw new UserError(
-        `${folder} is not an exercise, since it has no ${missing}: start one with nucleo exam DIR --copy`,
+        `${folder} is not an exercise, because it has no ${missing}: start one with ${commandName()} exam DIR --copy`,
       );
     this.shape = readShape(folder);
     for (const [, number, name = "", text = ""] of this.read("TASK.md").matchAll(REQUIREMENT))
@@ -102,13 +114,13 @@ export class Exercise {
     return /^# +(.*)/m.exec(this.read("TASK.md"))?.[1] ?? this.name;
   }
 
-  /** The model answer with its #regions taken out. */
+  /** The model answer with its #region blocks removed. */
   get skeleton(): string {
     const answer = this.read(DRIVER);
     const rest = answer.replace(
       REGION,
-      (_, indent: string, task: string, standIn: string) =>
-        `${indent}// TODO: ${task}\n${standIn && `${indent}${standIn}\n`}`,
+      (_, indent: string, task: string, placeholder: string) =>
+        `${indent}// TODO: ${task}\n${placeholder && `${indent}${placeholder}\n`}`,
     );
     if (rest === answer || /#(end)?region/.test(rest))
       throw new UserError(

@@ -1,7 +1,10 @@
-// How an exercise's driver meets the card and the programs: exercise.json and primitives.ts.
+// Reads the interface of an exercise's driver: the card's settings in exercise.json, and the
+// primitives in primitives.ts.
 import fs from "node:fs";
 import path from "node:path";
+import { z } from "zod";
 import { UserError } from "../support/errors.js";
+import { readJsonFile } from "../support/json_file.js";
 import { readText } from "../support/text.js";
 
 export const PRIMITIVES = "primitives.ts";
@@ -18,15 +21,15 @@ export interface Primitive {
 }
 
 export interface Shape {
-  /** The card spreads a message over several descriptors. */
+  /** True if the card spreads a message over several descriptors. */
   chain?: boolean;
-  /** The driver works on the transmit ring. */
+  /** True if the driver uses the transmit ring. */
   sends?: boolean;
-  /** With none, the driver supplies the `receive` of "nucleo". */
+  /** If absent, the driver implements the `receive` that "nucleo" exports. */
   primitives?: Primitive[];
 }
 
-/** Comments become blanks, so that lines keep their numbers. */
+/** Replaces comments with spaces, so that line numbers do not change. */
 export const withoutComments = (source: string): string =>
   source.replace(
     /"(?:[^"\\\n]|\\.)*"|`(?:[^`\\]|\\.)*`|'(?:[^'\\\n]|\\.)*'|\/\/.*|\/\*[^]*?\*\//g,
@@ -59,34 +62,33 @@ function readPrimitives(file: string): Primitive[] {
   return found;
 }
 
-function readSettings(file: string): Shape {
-  let settings: unknown;
-  try {
-    settings = JSON.parse(readText(file));
-  } catch (error) {
-    if (!(error instanceof SyntaxError)) throw error;
-    throw new UserError(`${file} is not JSON: ${error.message}`);
-  }
-  if (typeof settings !== "object" || !settings || Array.isArray(settings))
-    throw new UserError(`${file} must hold an object, such as { "chain": true }`);
-  for (const [key, value] of Object.entries(settings)) {
-    if (["format", "exercise", "custom"].includes(key)) continue;
-    if (key !== "chain" && key !== "sends")
-      throw new UserError(
-        `${file}: there is no setting ${JSON.stringify(key)}, only "chain" and "sends"`,
-      );
-    if (typeof value !== "boolean") throw new UserError(`${file}: "${key}" must be true or false`);
-  }
-  const { chain, sends } = settings as Shape;
-  return { chain, sends };
-}
+const FLAG = z.boolean("must be true or false").optional();
+
+/** The settings in exercise.json. A student's copy has the three fields of a `Manifest` too. */
+const SETTINGS = z
+  .strictObject(
+    {
+      chain: FLAG,
+      sends: FLAG,
+      format: z.unknown().optional(),
+      exercise: z.unknown().optional(),
+      custom: z.unknown().optional(),
+    },
+    {
+      error: (issue) =>
+        issue.code === "unrecognized_keys"
+          ? `there is no setting ${JSON.stringify(issue.keys[0])}, only "chain" and "sends"`
+          : 'it must hold an object, such as { "chain": true }',
+    },
+  )
+  .transform(({ chain, sends }): Shape => ({ chain, sends }));
 
 export function readShape(folder: string): Shape {
   const [settings, primitives] = ["exercise.json", PRIMITIVES].map((name) =>
     path.join(folder, name),
   );
   return {
-    ...(settings && fs.existsSync(settings) && readSettings(settings)),
+    ...(settings && fs.existsSync(settings) && readJsonFile(settings, SETTINGS)),
     ...(primitives && fs.existsSync(primitives) && { primitives: readPrimitives(primitives) }),
   };
 }

@@ -1,4 +1,4 @@
-// What runs the guest's instructions: QEMU's emulator, unless the user asks for KVM.
+// Chooses QEMU's accelerator: the TCG emulator, unless the user asks for KVM.
 import { UserError } from "../support/errors.js";
 
 export const ACCELERATORS = ["tcg", "kvm"] as const;
@@ -18,7 +18,7 @@ function known(name: string, where: string): Accel {
 
 export const defaultAccel = (): Accel => known(process.env.NUCLEO_ACCEL || "tcg", "NUCLEO_ACCEL");
 
-/** The accelerators that QEMU's arguments name, in the order in which it tries them. */
+/** The accelerators that these QEMU arguments name, in the order in which QEMU tries them. */
 function namedIn(args: string[]): string[] {
   return args.flatMap((word, index) => {
     const value = args[index + 1] ?? "";
@@ -31,7 +31,10 @@ function namedIn(args: string[]): string[] {
 
 export const asksForKvm = (args: string[]): boolean => namedIn(args)[0] === "kvm";
 
-/** Only the emulator can count instructions, so counting overrides the default, and no choice. */
+/**
+ * Only the emulator can count instructions, so `icount` overrides NUCLEO_ACCEL. It conflicts with
+ * an explicit `accel: "kvm"`.
+ */
 export function acceleratorArguments({ accel, icount, qemuArgs = [] }: Choice): string[] {
   const counts = icount || qemuArgs.some((word) => /^--?icount$/.test(word));
   const wanted = accel === undefined ? defaultAccel() : known(accel, "accel");

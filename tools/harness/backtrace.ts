@@ -1,8 +1,8 @@
-// Turns the code addresses in the kernel's log into TypeScript functions, files and lines.
+// Translates the code addresses in the kernel's log into TypeScript functions, files and lines.
 import { spawnSync } from "node:child_process";
 import { LogEvent } from "../abi.js";
 import { binutil } from "../support/host.js";
-import { type Frame, parsePlaces } from "../pipeline/places.js";
+import { type Frame, parseFrames } from "../pipeline/line_table.js";
 import type { LogLine } from "./log.js";
 
 /** The frames at each address, innermost first. */
@@ -10,15 +10,20 @@ export function framesAt(symbols: string, addresses: string[]): Frame[][] {
   const { stdout } = spawnSync(binutil("addr2line"), ["-afi", "-e", symbols, ...addresses], {
     encoding: "utf8",
   });
-  return parsePlaces(stdout ?? "");
+  return parseFrames(stdout ?? "");
 }
 
-/** Passes log lines through in order, holding a backtrace's until it is complete. */
+/**
+ * Passes log lines through in order. The lines of a backtrace are held back until it is complete,
+ * then translated.
+ */
 export class BacktraceTranslator {
   private addresses: string[] = [];
   private readonly known = new Map<string, Frame[]>();
-  /** An aborted process's backtrace starts at the user's own code: the cause says the rest. */
-  private skipOurs = false;
+  /**
+   * True for an aborted process, whose backtrace starts at the first frame in the user's own code.
+   */
+  private skipLibrary = false;
   private timer: NodeJS.Timeout | undefined;
 
   constructor(
@@ -29,7 +34,7 @@ export class BacktraceTranslator {
   push(line: LogLine): void {
     if (!this.symbols || line.event?.kind !== LogEvent.Frame) {
       this.flush();
-      this.skipOurs = line.event?.kind === LogEvent.Aborted;
+      this.skipLibrary = line.event?.kind === LogEvent.Aborted;
       return this.emit(line);
     }
     this.addresses.push(`0x${line.event.subject.toString(16)}`);
@@ -41,10 +46,10 @@ export class BacktraceTranslator {
     clearTimeout(this.timer);
     const addresses = this.addresses.splice(0);
     this.lookUp([...new Set(addresses)].filter((address) => !this.known.has(address)));
-    const all = addresses.flatMap((text) => this.known.get(text) ?? [{ text, ours: false }]);
-    const first = this.skipOurs ? all.findIndex(({ ours }) => !ours) : 0;
+    const all = addresses.flatMap((text) => this.known.get(text) ?? [{ text, isLibrary: false }]);
+    const first = this.skipLibrary ? all.findIndex(({ isLibrary }) => !isLibrary) : 0;
     const frames = all.slice(Math.max(first, 0)).map(({ text }) => text);
-    if (all.length > 0) this.skipOurs = false;
+    if (all.length > 0) this.skipLibrary = false;
     for (let index = 0, repeats; index < frames.length; index += repeats) {
       for (repeats = 1; frames[index + repeats] === frames[index];) repeats++;
       const text = `at ${frames[index]}${repeats > 1 ? `, ${repeats} times` : ""}`;

@@ -1,12 +1,12 @@
-// From a program and a few options to a running machine.
+// Implements `boot`: checks the options, builds the program, and assembles QEMU's command line.
 import { macOf } from "../net/frames.js";
 import { MACHINE_IP, checkUdpPort } from "../net/gateway.js";
 import { ceQemu, needsToBuild } from "../qemu/build.js";
-import { escapeCommas } from "../qemu/options.js";
+import { escapeCommas } from "../qemu/escape.js";
 import { stockQemu } from "../qemu/stock.js";
 import { UserError } from "../support/errors.js";
 import { checkOptionValues } from "../support/validation.js";
-import { NEEDS, type Need } from "../support/needs.js";
+import { NEEDS, type Need } from "../support/host_requirements.js";
 import { plainLink } from "../support/paths.js";
 import { type Build, build, readyToBuild } from "../pipeline/build.js";
 import { acceleratorArguments } from "./accelerator.js";
@@ -53,7 +53,7 @@ export function cardArguments(options: BootOptions): string[] {
   ];
 }
 
-/** The properties of the ce card that a build's driver calls for. */
+/** The ce card properties that a build's driver needs. */
 const cardFor = ({ shape, driverMemory }: Build): BootOptions["card"] => ({
   ...(shape?.chain && { chain: "on" }),
   ...(driverMemory && { "fence-start": driverMemory.start, "fence-size": driverMemory.size }),
@@ -64,7 +64,10 @@ export const needsToBoot = (options: Pick<BootOptions, "nic" | "udp">): Need[] =
   ...(nicOf(options) === "ce" ? needsToBuild() : NEEDS.stockQemu),
 ];
 
-/** As `build`, but installs what booting needs along with the compiler, so the user is asked once. */
+/**
+ * Like `build`, but also installs what booting needs, so that the user is asked for permission only
+ * once.
+ */
 export async function buildToBoot(program: string, options: BootOptions): Promise<Build> {
   await readyToBuild(program, needsToBoot(options));
   return build(program, options);
@@ -73,7 +76,7 @@ export async function buildToBoot(program: string, options: BootOptions): Promis
 const isBuild = (program: unknown): program is Build =>
   typeof (program as Partial<Build> | undefined)?.kernel === "string";
 
-/** Builds whatever is missing, and starts nothing. */
+/** Builds the program and QEMU if necessary, without starting a machine. */
 export async function prepare(
   program: string | Build,
   options: BootOptions = {},
@@ -91,7 +94,8 @@ export async function prepare(
     ...(udp === undefined ? [] : [`ip=${MACHINE_IP}/24`]),
     ...(options.kernelArgs ?? []),
   ];
-  // QEMU starts the kernel's command line with the kernel's path, whose words must not pass for options.
+  // QEMU puts the kernel's path on the kernel's command line, so use a plain link whose name cannot
+  // look like an option.
   const args = [
     ...["-m", String(memory), "-kernel", plainLink(built.kernel), "-append", kernelArgs.join(" ")],
     ...(nic === "ce" ? ["-d", options.trace ? "guest_errors,trace:ce_*" : "guest_errors"] : []),

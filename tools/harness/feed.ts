@@ -1,6 +1,7 @@
+// Helpers for waiting on what a machine produces: a queue of items, and a stream split into lines.
 import type { Readable } from "node:stream";
 
-/** Things that a machine produces, for one reader to wait for in order. */
+/** A sequence of items that one reader can wait for in order. */
 export class Feed<T> {
   readonly items: T[] = [];
   private position = 0;
@@ -17,7 +18,10 @@ export class Feed<T> {
     this.wake();
   }
 
-  /** The next item that passes the test, skipping the rest; undefined if the feed ends first. */
+  /**
+   * Waits for the next item that passes the test, skipping others. Returns undefined if the feed
+   * ends first.
+   */
   async next(test: (item: T) => boolean = () => true): Promise<T | undefined> {
     for (;;) {
       while (this.position < this.items.length) {
@@ -34,7 +38,7 @@ export class Feed<T> {
   }
 }
 
-/** Calls back with each line of a stream, the last one even if it has no end. */
+/** Calls `onLine` for each line of a stream, including a last line that has no newline. */
 export function eachLine(
   stream: Readable,
   onLine: (line: string) => void,
@@ -48,7 +52,7 @@ export function eachLine(
     rest = lines.pop() ?? "";
     for (const line of lines) onLine(line.replace(/\r$/, ""));
   });
-  // QEMU's exit resets a socket that it had not finished reading; that is an end like any other.
+  // If QEMU exits with unread data, the socket is reset. Treat that as a normal end.
   const finish = (): void => {
     stream.off("end", finish).off("close", finish);
     if (rest) onLine(rest);

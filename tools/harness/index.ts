@@ -1,4 +1,4 @@
-// The harness: what the package exports, and what its own commands and tests are built on.
+// The harness: the API that the package exports, on which its own commands and tests are built.
 // eslint-disable-next-line @typescript-eslint/triple-slash-reference -- these are global types
 /// <reference path="../abi_types.d.ts" />
 export { BROADCAST, LogEvent, MAX_PAYLOAD } from "../abi.js";

@@ -12,10 +12,10 @@ export const MAX_MACHINES = 64;
 export interface Lab {
   /** In the order of the programs; their addresses are 1, 2, ... */
   machines: Machine[];
-  /** Those whose programs call `readLine`. */
+  /** The machines whose programs call `readLine`. */
   readers: Machine[];
   lan: Lan;
-  /** What the compiler warns of in the programs. */
+  /** The compiler's warnings about the programs. */
   warnings: string[];
 }
 
@@ -40,8 +40,8 @@ export async function bootLab(
       await prepare(program, { ...options, address: index + 1, nic: nics[index % nics.length] }),
     );
   }
-  // All are plugged in before any frame can be read, and a frame waits until its card has room:
-  // so it does not matter who boots first.
+  // Every machine is connected before any frame is read, and a frame waits until its card has room.
+  // So the order in which the machines boot does not matter.
   const lan = new Lan(options, options.onOverflow);
   const machines = setups.map((setup) => new Machine(setup));
   for (const machine of machines) {

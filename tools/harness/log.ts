@@ -1,12 +1,12 @@
-// The kernel's log as it comes from the harness's port: lines of text, some with an event.
+// Parses the lines of the kernel's log, some of which contain a machine-readable event.
 import { EVENT_END, EVENT_START, type LogEvent } from "../abi.js";
 
 export interface KernelEvent {
   kind: LogEvent;
-  /** What these two are depends on the kind: see kernel/abi/host.ts. */
+  /** The meaning of these two numbers depends on `kind`: see kernel/abi/host.ts. */
   subject: number;
   value: number;
-  /** The wording that follows the event on its line. */
+  /** The text that follows the event on its line. */
   text: string;
 }
 

@@ -1,5 +1,5 @@
-// One running QEMU. Every channel to it is a socket pair made before it starts, so there are no
-// ports or files to clash over, and nothing sent early is lost.
+// `Machine` controls one running QEMU. Every channel to QEMU is a socket pair that is created
+// before it starts, so machines cannot clash over ports or files, and nothing sent early is lost.
 import { type ChildProcess, spawn } from "node:child_process";
 import { EventEmitter } from "node:events";
 import type { Duplex, Readable } from "node:stream";
@@ -7,7 +7,7 @@ import { ExitStatus, LOG_PORT, LogEvent } from "../abi.js";
 import { Cable, eachFrame } from "../net/cable.js";
 import { type Message, decodeFrame, encodeFrame } from "../net/frames.js";
 import { Gateway, gatewayArguments } from "../net/gateway.js";
-import { tether } from "../support/children.js";
+import { killOnExit } from "../support/child_processes.js";
 import { asksForKvm } from "./accelerator.js";
 import { BacktraceTranslator } from "./backtrace.js";
 import { Feed, eachLine } from "./feed.js";
@@ -24,7 +24,7 @@ enum Channel {
   Gateway,
 }
 
-/** The id of the back end that the network card must be given. */
+/** The id of the network back end that the card must be connected to. */
 export const NETDEV = "lan";
 export const WIRING = [
   ...["-nodefaults", "-no-reboot", "-display", "none", "-vga", "std"],
@@ -40,19 +40,20 @@ export const WIRING = [
 ];
 
 /**
- * QEMU reads all the frames that are waiting, and its own cards drop those that they then have no
- * room for. But it reads no more while it holds one, and this echoes each as it is read. So if the
- * next is sent only after the echo, none is lost.
+ * Flow control for QEMU's own cards. QEMU reads all waiting frames at once, and these cards drop
+ * the ones that do not fit. But QEMU stops reading while it holds a frame, and this filter echoes
+ * each frame as it is read. So if we send a frame only after the echo of the previous one, none is
+ * lost.
  */
 const PACING = [
   ...["-chardev", `socket,id=echo,fd=${Channel.Echo}`],
   ...["-object", `filter-mirror,id=pacer,netdev=${NETDEV},queue=tx,outdev=echo`],
 ];
 
-/** The firmware probing for devices, and the like. */
-const QEMU_CHATTER =
+/** Harmless messages from QEMU, such as those caused by the firmware probing for devices. */
+const QEMU_NOISE =
   /^Invalid (read|write|access)|warning: (netdev lan has no peer|hub 77 )|host doesn't support requested feature|terminating on signal/;
-const CARD_SPEAKS = "ce: ";
+const CARD_MESSAGE_PREFIX = "ce: ";
 const CARD_EVENT = /^ce_\w+ /;
 /** How long a machine gets to report a time-out, or to quit, before it is killed. */
 const GRACE_MS = 5000;
@@ -62,13 +63,16 @@ export interface MachineSetup {
   qemu: string;
   args: string[];
   address: number;
-  /** The ELF in which to look backtraces up. */
+  /** The ELF file used to translate backtraces. */
   symbols?: string;
-  /** The card is one of QEMU's own, which has no `lossless`. */
+  /** True for QEMU's own cards, which have no `lossless` property and so need flow control. */
   paced?: boolean;
-  /** The UDP port of 127.0.0.1 that leads to the machine. It must be `paced`. */
+  /** The UDP port on 127.0.0.1 that is forwarded to the machine. Requires `paced`. */
   udp?: number;
-  /** The guest is an image, whose log is on the serial port, and whose status an exit device gives. */
+  /**
+   * True for a disk image, which logs to the serial port and reports its status through QEMU's exit
+   * device.
+   */
   logOnSerial?: boolean;
   timeout?: number;
   bootTimeout?: number;
@@ -76,32 +80,32 @@ export interface MachineSetup {
 }
 
 export interface Outcome {
-  /** As `nucleo run` would exit; -1 after `stop`. */
+  /** The status with which `nucleo run` would exit, or -1 after `stop`. */
   status: number;
-  /** The program's output, a line an entry. */
+  /** The program's output, one line for each entry. */
   output: string[];
-  /** The kernel's log, with the card's explanations and QEMU's own complaints. */
+  /** The kernel's log, including the card's error messages and QEMU's own. */
   log: string[];
   /** The messages that the machine sent. */
   sent: Message[];
-  /** Why the machine could not go on, if QEMU stopped it or its kernel never started. */
+  /** The cause of the failure, if QEMU stopped the machine or its kernel never started. */
   failure?: string;
 }
 
 export interface Outgoing {
-  /** 0 unless given. */
+  /** The sender's address. The default is 0. */
   src?: number;
-  /** The machine's own address unless given. */
+  /** The default is the machine's own address. */
   dst?: number;
   payload: string | Uint8Array;
 }
 
 interface Events {
-  /** The program's output, as it comes. */
+  /** The program's output, as it arrives. */
   data: [Buffer];
   line: [string];
   log: [string];
-  /** What a line of the kernel's log means, whatever its wording. */
+  /** The meaning of a line of the kernel's log, independent of its wording. */
   event: [KernelEvent];
   /** A frame that the machine sent. */
   frame: [Buffer];
@@ -133,8 +137,8 @@ export class Machine extends EventEmitter<Events> {
   private readonly watchdog: Watchdog;
   private status: number | undefined;
   private failure: string | undefined;
-  private kernelSpoke = false;
-  private serialSpoke = false;
+  private kernelHasLogged = false;
+  private serialHasOutput = false;
   private framesSeen = 0;
 
   constructor(private readonly setup: MachineSetup) {
@@ -143,7 +147,7 @@ export class Machine extends EventEmitter<Events> {
     const { paced, udp } = setup;
     const gateway = udp ? gatewayArguments(udp, Channel.Gateway) : [];
     const lastChannel = udp ? Channel.Gateway : paced ? Channel.Echo : Channel.Monitor;
-    // In its own process group, so that Ctrl-C reaches us and we stop it in good order.
+    // Give QEMU its own process group, so that Ctrl-C reaches only us and we can stop it cleanly.
     this.qemu = spawn(
       setup.qemu,
       [...WIRING, ...(paced ? PACING : []), ...gateway, ...setup.args],
@@ -152,7 +156,7 @@ export class Machine extends EventEmitter<Events> {
         detached: true,
       },
     );
-    tether(this.qemu);
+    killOnExit(this.qemu);
     const channel = (index: number): Duplex => (this.qemu.stdio as unknown[])[index] as Duplex;
     this.serial = channel(Channel.Serial);
     this.monitor = new Monitor(channel(Channel.Monitor));
@@ -160,8 +164,8 @@ export class Machine extends EventEmitter<Events> {
       monitor: this.monitor,
       kvm: asksForKvm(setup.args),
       bootTimeout: setup.bootTimeout,
-      // Only a kernel that reports to us has no business switching its machine off.
-      mayStayOff: () => this.serialSpoke && (!!setup.logOnSerial || !this.kernelSpoke),
+      // A kernel that reports to the harness never switches its machine off. Any other guest may.
+      mayStayOff: () => this.serialHasOutput && (!!setup.logOnSerial || !this.kernelHasLogged),
       onFailure: (sentence) => this.giveUp(sentence),
     });
     this.cable = new Cable(
@@ -172,7 +176,8 @@ export class Machine extends EventEmitter<Events> {
 
     if (setup.paced) {
       eachFrame(channel(Channel.Echo), () => this.cable.grant());
-      // A driver resets its card, which would lose a frame that came before.
+      // Wait until the card is ready: the driver resets it first, which would discard an earlier
+      // frame.
       void this.cardReady.then(() => this.cable.grant());
     }
     if (udp) {
@@ -185,7 +190,7 @@ export class Machine extends EventEmitter<Events> {
     const kernelLog = new BacktraceTranslator(setup.symbols, (line) => this.onKernelLog(line));
     this.serial.on("data", (data: Buffer) => this.emit("data", data));
     this.serial.once("data", () => {
-      this.serialSpoke = true;
+      this.serialHasOutput = true;
       this.watchdog.onKernelSpoke();
     });
     eachLine(this.serial, (line) =>
@@ -212,7 +217,9 @@ export class Machine extends EventEmitter<Events> {
     return this.qemu.pid;
   }
 
-  /** Sends a message to the machine. Await it when sending many, to keep memory flat. */
+  /**
+   * Sends a message to the machine. When sending many, await each one to keep memory use constant.
+   */
   async send(message: Outgoing | string): Promise<void> {
     const {
       src = 0,
@@ -233,7 +240,7 @@ export class Machine extends EventEmitter<Events> {
     return this.find(this.output, pattern, "output");
   }
 
-  /** As `expect`, for the log. */
+  /** Like `expect`, for the kernel's log. */
   expectLog(pattern: string | RegExp): Promise<string> {
     return this.find(this.log, pattern, "log");
   }
@@ -287,7 +294,7 @@ export class Machine extends EventEmitter<Events> {
   }
 
   private onKernelLog({ text, event }: LogLine): void {
-    this.kernelSpoke = true;
+    this.kernelHasLogged = true;
     this.watchdog.onKernelSpoke();
     if (event?.kind === LogEvent.Halted) this.quit(event.subject);
     else this.onLog(text);
@@ -296,15 +303,19 @@ export class Machine extends EventEmitter<Events> {
 
   private onQemuLog(line: string): void {
     if (CARD_EVENT.test(line)) this.emit("trace", line);
-    else if (!QEMU_CHATTER.test(line) && !this.watchdog.explains(line)) this.onLog(line);
-    if (line.startsWith(CARD_SPEAKS)) this.emit("mistake", line.slice(CARD_SPEAKS.length));
+    else if (!QEMU_NOISE.test(line) && !this.watchdog.explains(line)) this.onLog(line);
+    if (line.startsWith(CARD_MESSAGE_PREFIX))
+      this.emit("mistake", line.slice(CARD_MESSAGE_PREFIX.length));
   }
 
   private after(milliseconds: number, action: () => void): void {
     this.timers.push(setTimeout(action, milliseconds).unref());
   }
 
-  /** The kernel answers an NMI by logging who waits on what, and halts. */
+  /**
+   * Sends an NMI, to which the kernel responds by logging what each process is waiting for, and
+   * halting.
+   */
   private timeOut(): void {
     if (this.status !== undefined) return;
     const end = (cause: string): void => {
@@ -312,7 +323,7 @@ export class Machine extends EventEmitter<Events> {
       this.quit(ExitStatus.TimeOut);
     };
     if (this.watchdog.isPaused) return end("the machine is paused");
-    if (!this.kernelSpoke) return end("the machine had not got as far as the kernel's log");
+    if (!this.kernelHasLogged) return end("the machine had not got as far as the kernel's log");
     this.monitor.execute("inject-nmi").catch(() => {});
     this.after(GRACE_MS, () => end("the kernel did not report its state"));
   }
@@ -331,7 +342,10 @@ export class Machine extends EventEmitter<Events> {
     this.after(GRACE_MS, () => this.qemu.kill("SIGKILL"));
   }
 
-  /** QEMU's e1000 calls a frame sent while it is still in QEMU's queue: wait until none follows. */
+  /**
+   * Waits until no more frames arrive. QEMU's e1000 reports a frame as sent while it is still in
+   * QEMU's queue.
+   */
   private async drainFrames(): Promise<void> {
     const roundTrip = (): Promise<boolean> => this.monitor.answers();
     for (let seen = -1; this.setup.paced && this.status !== STOPPED && seen !== this.framesSeen;) {
@@ -344,11 +358,11 @@ export class Machine extends EventEmitter<Events> {
     const kvmFailure = this.watchdog.onExit(code);
     if (kvmFailure) this.giveUp(kvmFailure);
     this.timers.forEach(clearTimeout);
-    if (this.setup.logOnSerial && this.kernelSpoke && code !== null && code % 2 === 1)
+    if (this.setup.logOnSerial && this.kernelHasLogged && code !== null && code % 2 === 1)
       this.status ??= code >> 1;
     if (this.status === undefined) {
       // QEMU exits 0 when the CPU resets, and 1 when it refuses its arguments.
-      const refused = code !== null && code !== 0 && !this.kernelSpoke;
+      const refused = code !== null && code !== 0 && !this.kernelHasLogged;
       this.status = refused ? ExitStatus.BadUsage : ExitStatus.Panic;
       if (!refused)
         this.onLog(

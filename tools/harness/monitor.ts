@@ -1,3 +1,4 @@
+// A client for QMP, QEMU's JSON control protocol.
 import type { Duplex } from "node:stream";
 import { eachLine } from "./feed.js";
 
@@ -8,16 +9,18 @@ interface Reply {
   data?: { action?: string };
 }
 
-/** The events with which QEMU tells that the machine has stopped, or runs again. */
+/** The events that QEMU sends when the machine stops or resumes. */
 const CHANGES_OF_STATE = ["STOP", "RESUME", "SUSPEND", "WAKEUP"];
-/** These tell the state themselves, which gdb may have changed again before we could ask. */
+/**
+ * These events identify the state by themselves. Asking afterwards could be too late, because gdb
+ * may change the state.
+ */
 const CAUSES: Record<string, string> = {
   "GUEST_PANICKED pause": "guest-panicked",
   "WATCHDOG pause": "watchdog",
   "BLOCK_IO_ERROR stop": "io-error",
 };
 
-/** A client of QEMU's machine protocol, QMP. */
 export class Monitor {
   private onReply: ((reply: Reply) => void) | undefined;
   private last: Promise<unknown> = Promise.resolve();
@@ -25,7 +28,7 @@ export class Monitor {
 
   constructor(private readonly socket: Duplex) {
     eachLine(socket, (line) => {
-      // A QEMU that is killed may leave half a line.
+      // If QEMU is killed, its last line may be incomplete.
       const reply = (line.endsWith("}") ? JSON.parse(line) : {}) as Reply;
       if ("return" in reply || reply.error) this.onReply?.(reply);
       const cause = CAUSES[`${reply.event} ${reply.data?.action}`];
@@ -36,7 +39,10 @@ export class Monitor {
     this.execute("qmp_capabilities").catch(() => {});
   }
 
-  /** One command at a time: QEMU 7.2 may never answer one that overlaps another. */
+  /**
+   * Runs a command. Commands are sent one at a time, because QEMU 7.2 may never answer overlapping
+   * ones.
+   */
   execute<T = unknown>(command: string, args: object = {}): Promise<T> {
     const reply = this.last.then(() => this.exchange<T>(command, args));
     this.last = reply.catch(() => {});
@@ -51,7 +57,7 @@ export class Monitor {
     return reply.return as T;
   }
 
-  /** Calls back with the machine's state, as QEMU names it: now, and after each change. */
+  /** Calls `listener` with QEMU's name for the machine's state, now and after each change. */
   followState(listener: (state: string) => void): void {
     this.onState = listener;
     this.askState();
@@ -64,7 +70,10 @@ export class Monitor {
     );
   }
 
-  /** One round trip; false if QEMU has exited. It answers only once its sockets are listening. */
+  /**
+   * Makes one round trip. Returns false if QEMU has exited. QEMU answers only once all its sockets
+   * are listening.
+   */
   answers(): Promise<boolean> {
     return this.execute("query-status").then(
       () => true,

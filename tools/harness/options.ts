@@ -11,11 +11,11 @@ const NICS = ["ce", "virtio", "e1000", "e1000e", "none"] as const;
 export type Nic = (typeof NICS)[number];
 
 export interface BootOptions extends BuildOptions {
-  /** This computer's address; 1 unless given. */
+  /** This computer's address. The default is 1. */
   address?: number;
-  /** The network card; unless given, ce, or virtio with `udp`. */
+  /** The network card. The default is ce, or virtio with `udp`. */
   nic?: Nic;
-  /** Turns IP mode on, and makes this UDP port of 127.0.0.1 lead to the machine. */
+  /** Turns on IP mode, and forwards this UDP port of 127.0.0.1 to the machine. */
   udp?: number;
   /** False lets the ce card drop what arrives at a full ring, as in the exam. */
   lossless?: boolean;
@@ -23,23 +23,32 @@ export interface BootOptions extends BuildOptions {
   flood?: number;
   /** Further properties of the card, such as `{ addr: 9 }` for its PCI slot. */
   card?: Record<string, string | number>;
-  /** RAM in MiB; 128 unless given. */
+  /** RAM in MiB. The default is 128. */
   memory?: number;
-  /** QEMU's emulator, or KVM; unless given, what NUCLEO_ACCEL says, or else the emulator. */
+  /**
+   * QEMU's emulator, or KVM. The default is NUCLEO_ACCEL if that is set, and otherwise the
+   * emulator.
+   */
   accel?: Accel;
-  /** One guest instruction is one tick of `cycles()`. */
+  /** Makes `cycles()` count guest instructions. */
   icount?: boolean;
   /** Seconds until the machine is stopped with status 124. */
   timeout?: number;
-  /** Seconds of running after which a kernel that has said nothing is given up; 15 unless given. */
+  /** The seconds to wait for the kernel's first output before giving up. The default is 15. */
   bootTimeout?: number;
-  /** Whether output is drawn on the screen too. */
+  /** Draws the output on the machine's screen too. */
   screen?: boolean;
   /** Words for the kernel's command line. */
   kernelArgs?: string[];
-  /** Arguments for QEMU. They come after ours, so they override them; the card comes last. */
+  /**
+   * Arguments for QEMU. They come after the harness's own, and so override them. The card's
+   * arguments come last.
+   */
   qemuArgs?: string[];
-  /** False keeps no output, log or messages for `expect` and `exited`: use the events. */
+  /**
+   * If false, the output, log and messages are not kept for `expect` and `exited`. Use the events
+   * instead.
+   */
   record?: boolean;
 }
 

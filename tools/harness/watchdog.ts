@@ -1,19 +1,20 @@
-// Notices a machine that will never go on: QEMU has stopped it, or its kernel does not start.
-// Left alone, QEMU would stay for ever in either case.
+// Detects a machine that will never make progress, because QEMU has stopped it or its kernel does
+// not start. In both cases QEMU itself would keep running for ever.
 import os from "node:os";
 import type { Monitor } from "./monitor.js";
 
 /**
- * The states that QEMU enters by itself, from RunState in its qapi/run-state.json. In any other
- * the machine runs, or somebody has paused it: by `-S`, the monitor, gdb or a migration.
+ * The states that QEMU enters by itself (RunState in its qapi/run-state.json), with a remedy for
+ * each. In any other state the machine is running, or was paused on purpose: by `-S`, the monitor,
+ * gdb or a migration.
  */
-const STOPS: Record<string, [cause: string, wayOn: string]> = {
+const STOPS: Record<string, [cause: string, remedy: string]> = {
   "internal-error": ["an internal error", "if that was under KVM, emulate it instead"],
-  "io-error": ["an error of one of its disks", "check that disk's file, and the room for it"],
-  "guest-panicked": ["a signal from its panic device", "leave that device out"],
-  watchdog: ["the expiry of its watchdog", "leave that device out"],
+  "io-error": ["an error of one of its disks", "check that disk's file, and the free space for it"],
+  "guest-panicked": ["a signal from its panic device", "remove that device"],
+  watchdog: ["the expiry of its watchdog", "remove that device"],
   suspended: ["a request to suspend it", "check what writes to ACPI's ports"],
-  shutdown: ["a reset or a power-off", "leave out -no-shutdown, which keeps it so"],
+  shutdown: ["a reset or a power-off", "remove -no-shutdown, which keeps it stopped"],
 };
 
 export function describeStop(state: string): string | undefined {
@@ -21,14 +22,14 @@ export function describeStop(state: string): string | undefined {
   return stop && `QEMU stopped the machine on ${stop[0]}: ${stop[1]}`;
 }
 
-/** A kernel speaks within a fraction of a second, even on a slow host. */
+/** The kernel normally logs its first line within a fraction of a second, even on a slow host. */
 const BOOT_SECONDS = 15;
-const LOOK_EVERY_MS = 250;
+const POLL_MS = 250;
 
 /** What QEMU prints when it cannot start KVM, with the system's reason. */
 const KVM_REFUSED =
   /(?:Could not access KVM kernel module|failed to initialize kvm): (.+)|invalid accelerator kvm/;
-/** What it prints when KVM gives up on a running machine. The registers follow. */
+/** What QEMU prints when KVM fails on a running machine. A register dump follows. */
 const KVM_GAVE_UP = /^(KVM internal error|KVM: (entry failed|unknown exit)|error: kvm run failed)/;
 const KVM_REASONS: Record<string, string> = {
   "No such file or directory": "there is no /dev/kvm",
@@ -36,15 +37,15 @@ const KVM_REASONS: Record<string, string> = {
 };
 
 const kvmFailure = (cause: string): string =>
-  `KVM cannot run the machine (${cause}): ask for the emulator in its place, with --accel tcg`;
+  `KVM cannot run the machine (${cause}): use the emulator instead, with --accel tcg`;
 
 export interface Watched {
   monitor: Monitor;
   kvm: boolean;
   bootTimeout?: number;
-  /** Whether the machine may stay switched off, if its user has told QEMU to keep it. */
+  /** True if it is not an error for the machine to stay switched off under `-no-shutdown`. */
   mayStayOff(): boolean;
-  /** Gets one sentence, with the cause and the way on. */
+  /** Called with one sentence that gives the cause and a remedy. */
   onFailure(sentence: string): void;
 }
 
@@ -52,11 +53,11 @@ export class Watchdog {
   private static machines = 0;
 
   private state = "running";
-  private kernelSpoke = false;
+  private kernelHasLogged = false;
   private kvmRefusal: string | undefined;
   private dumping = false;
   private silentMs = 0;
-  private readonly timer = setInterval(() => this.countSilence(), LOOK_EVERY_MS).unref();
+  private readonly timer = setInterval(() => this.countSilence(), POLL_MS).unref();
 
   constructor(private readonly watched: Watched) {
     Watchdog.machines++;
@@ -68,13 +69,16 @@ export class Watchdog {
   }
 
   onKernelSpoke(): void {
-    this.kernelSpoke = true;
+    this.kernelHasLogged = true;
     clearInterval(this.timer);
   }
 
-  /** Takes a line of QEMU's own. True if our sentence will stand for it. */
+  /**
+   * Takes a line that QEMU printed. Returns true if the line should be hidden, because our own
+   * message will replace it.
+   */
   explains(line: string): boolean {
-    // Its user has told QEMU to wait, and until then the monitor does not answer.
+    // The user told QEMU to wait for a connection. Until then, the monitor does not answer.
     if (line.includes("QEMU waiting for connection")) this.state = "waiting";
     const refusal = KVM_REFUSED.exec(line);
     if (refusal) this.kvmRefusal ??= refusal[1] ?? "this QEMU was built without it";
@@ -82,14 +86,14 @@ export class Watchdog {
     return this.dumping || !!refusal;
   }
 
-  /** QEMU has ended. If that is KVM's doing, the sentence for it. */
+  /** Called when QEMU has ended. Returns an error message if KVM was the cause. */
   onExit(code: number | null): string | undefined {
     clearInterval(this.timer);
     Watchdog.machines--;
     const { kvmRefusal: refusal } = this;
-    if (this.kernelSpoke || !this.watched.kvm) return undefined;
+    if (this.kernelHasLogged || !this.watched.kvm) return undefined;
     if (refusal) return kvmFailure(KVM_REASONS[refusal] ?? refusal);
-    // Any other code is for arguments that QEMU has refused, in its own words.
+    // Any other exit code means that QEMU rejected its arguments, and has printed why.
     return code ? undefined : kvmFailure("it ended before the kernel had started");
   }
 
@@ -102,10 +106,13 @@ export class Watchdog {
     if (sentence) onFailure(sentence);
   }
 
-  /** Counts looks and not the clock, and only this machine's share of the host's CPUs. */
+  /**
+   * Counts timer calls instead of reading the clock, scaled by this machine's share of the host's
+   * CPUs, so that a busy host causes no false alarm.
+   */
   private countSilence(): void {
     if (this.isPaused) return;
-    this.silentMs += LOOK_EVERY_MS * Math.min(1, os.availableParallelism() / Watchdog.machines);
+    this.silentMs += POLL_MS * Math.min(1, os.availableParallelism() / Watchdog.machines);
     const { kvm, onFailure, bootTimeout = BOOT_SECONDS } = this.watched;
     if (this.silentMs < bootTimeout * 1000) return;
     clearInterval(this.timer);

@@ -1,12 +1,13 @@
-// One hybrid image that boots as a CD or as a disk, under BIOS or UEFI, and its other wrappings.
+// Makes a hybrid image that boots as a CD or a disk, under BIOS or UEFI, and converts it to other
+// disk formats.
 import fs from "node:fs";
 import path from "node:path";
 import { words } from "../support/bytes.js";
 import { cached, hash, release } from "../support/cache.js";
-import { run } from "../support/children.js";
+import { run } from "../support/child_processes.js";
 import { grubMkrescue } from "../support/host.js";
 import type { Build } from "../pipeline/build.js";
-import { placesTable } from "../pipeline/places.js";
+import { lineTable } from "../pipeline/line_table.js";
 import { bitmapFont } from "./font.js";
 
 const MULTIBOOT_MAGIC = 0x1badb002;
@@ -14,8 +15,11 @@ const WANTS_VIDEO = 1 << 2;
 const MIB = 1 << 20;
 const GRUB_MODULES = "normal multiboot all_video part_gpt part_msdos iso9660 search";
 
-/** UEFI has no text mode, so ask for a framebuffer. QEMU's own loader would warn of this flag. */
-function askingForVideo(kernel: Buffer): Buffer {
+/**
+ * Sets the Multiboot flag that requests a framebuffer, because UEFI has no text mode. It is set
+ * only here, because QEMU's own loader warns about it.
+ */
+function withVideoFlag(kernel: Buffer): Buffer {
   const header = kernel.indexOf(words([MULTIBOOT_MAGIC]));
   const flags = kernel.readUInt32LE(header + 4) | WANTS_VIDEO;
   kernel.writeUInt32LE(flags, header + 4);
@@ -28,16 +32,16 @@ insmod all_video
 menuentry "nucleo" {
   multiboot ${["/boot/kernel.elf", ...options].join(" ")}
   module /boot/font
-  module /boot/places
+  module /boot/lines
 }
 `;
 
 /** The table takes seconds to make, so it is cached. Its paths are relative to the current folder. */
-async function copyPlacesTable(symbols: string, destination: string): Promise<void> {
-  const entry = await cached("objects", hash("places", symbols, process.cwd()), async (draft) =>
-    fs.writeFileSync(path.join(draft, "places"), await placesTable(symbols)),
+async function copyLineTable(symbols: string, destination: string): Promise<void> {
+  const entry = await cached("objects", hash("lines", symbols, process.cwd()), async (draft) =>
+    fs.writeFileSync(path.join(draft, "lines"), await lineTable(symbols)),
   );
-  fs.copyFileSync(path.join(entry, "places"), destination);
+  fs.copyFileSync(path.join(entry, "lines"), destination);
   release(entry);
 }
 
@@ -49,9 +53,9 @@ export async function hybridImage(
 ): Promise<string> {
   const boot = path.join(scratch, "root/boot");
   fs.mkdirSync(path.join(boot, "grub"), { recursive: true });
-  fs.writeFileSync(path.join(boot, "kernel.elf"), askingForVideo(fs.readFileSync(kernel)));
+  fs.writeFileSync(path.join(boot, "kernel.elf"), withVideoFlag(fs.readFileSync(kernel)));
   fs.writeFileSync(path.join(boot, "font"), bitmapFont());
-  await copyPlacesTable(symbols, path.join(boot, "places"));
+  await copyLineTable(symbols, path.join(boot, "lines"));
   fs.writeFileSync(path.join(boot, "grub/grub.cfg"), grubConfig(kernelOptions));
   const lean = [`--install-modules=${GRUB_MODULES}`, "--locales=", "--fonts=", "--themes="];
   await run(grubMkrescue(), [...lean, "-o", "hybrid.iso", "root", "--", "-volid", "NUCLEO"], {
@@ -61,7 +65,10 @@ export async function hybridImage(
   return path.join(scratch, "hybrid.iso");
 }
 
-/** Grows it to a whole MiB: VirtualBox refuses a compressed disk whose last grain is short. */
+/**
+ * Pads the image to a whole MiB. VirtualBox rejects a compressed disk whose last block is
+ * incomplete.
+ */
 export function padDisk(image: string): void {
   fs.truncateSync(image, Math.ceil(fs.statSync(image).size / MIB) * MIB);
 }

@@ -1,4 +1,4 @@
-// The font for a framebuffer, made from the one that GRUB ships (its PFF2 format).
+// Makes the kernel's framebuffer font from the font that GRUB ships, which is in the PFF2 format.
 import fs from "node:fs";
 import { grubFont } from "../support/host.js";
 

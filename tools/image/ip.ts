@@ -1,11 +1,14 @@
-// The value of --ip.
+// Validates the value of `nucleo image --ip`.
 import { isIPv4 } from "node:net";
 import { UserError } from "../support/errors.js";
 
 const toNumber = (dotted: string): number =>
   dotted.split(".").reduce((sum, byte) => sum * 256 + Number(byte), 0);
 
-/** The setting as the kernel's command line wants it. Refuses whatever the kernel would. */
+/**
+ * Returns the setting in the form that the kernel's command line takes. It rejects whatever the
+ * kernel would.
+ */
 export function ipSetting(text: string): string {
   const refuse = (why: string): never => {
     throw new UserError(`--ip ${JSON.stringify(text)}: ${why}`);
@@ -15,7 +18,7 @@ export function ipSetting(text: string): string {
     /^([\d.]+)(?:\/(\d+))?(?:\s*,\s*([\d.]+))?$/.exec(text.trim()) ?? [];
   if (!isIPv4(address) || (gateway !== undefined && !isIPv4(gateway)))
     refuse(
-      "it must be dhcp, or such as 192.168.1.50/24, or 192.168.1.50/24,192.168.1.1 with a gateway",
+      "it must be dhcp, or an address such as 192.168.1.50/24, or one with a gateway such as 192.168.1.50/24,192.168.1.1",
     );
   if (prefix === undefined) refuse(`add the length of the subnet's prefix, such as ${address}/24`);
   if (Number(prefix) < 1 || Number(prefix) > 32) refuse("the length of a prefix is from 1 to 32");

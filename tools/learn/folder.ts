@@ -1,98 +1,108 @@
-// A learner's folder: a student's folder for `receive`, with learn.json in place of the task.
+// Creates and updates a learner's folder. It is a student's folder for `receive`, with learn.json
+// instead of the task.
 import fs from "node:fs";
 import path from "node:path";
+import { z } from "zod";
 import { DRIVER } from "../exercise/answer.js";
 import { Exercise } from "../exercise/exercise.js";
 import { studentFiles } from "../scaffold/exercise.js";
 import { json, writeFolder } from "../scaffold/folder.js";
-import { UserError, withFile } from "../support/errors.js";
+import { withFile } from "../support/errors.js";
+import { readJsonFile } from "../support/json_file.js";
 import { writeOutput } from "../support/output.js";
-import { readText } from "../support/text.js";
-import { LANGUAGES, type Language, type Step, startOf, stepCalled, steps } from "./course.js";
+import {
+  LANGUAGES,
+  type Language,
+  type Lesson,
+  startOf,
+  lessonCalled,
+  lessons,
+} from "./lessons.js";
 
 const FORMAT = 1;
 const PROGRESS = "learn.json";
 
 export interface Progress {
-  step: Step;
-  /** The names of the steps that have passed. */
+  lesson: Lesson;
+  /** The names of the lessons that have been passed. */
   done: string[];
-  /** How many of the current step's hints have been shown. */
+  /** How many of the current lesson's hints have been shown. */
   hints: number;
   language: Language;
 }
+
+/** The contents of learn.json. `step` is the name of the current lesson. */
+const PROGRESS_FILE = z.object(
+  {
+    format: z.number("must be a number").refine((format) => format === FORMAT, {
+      error: "is a format that this release does not know: it needs a newer nucleo",
+    }),
+    step: z.enum(
+      lessons.map(({ name }) => name),
+      "must be the name of a lesson",
+    ),
+    done: z.array(z.coerce.string(), "must be a list of lessons").default([]),
+    hints: z.coerce.number().min(0).transform(Math.floor).catch(0),
+    language: z.enum(LANGUAGES, `must be ${LANGUAGES.join(" or ")}`).default("en"),
+  },
+  "it must hold an object",
+);
 
 export class Folder {
   readonly driver: string;
   private readonly file: string;
 
-  /** Makes the folder if it is new. */
+  /** Creates the folder if it does not exist. */
   constructor(readonly place: string) {
     this.driver = path.join(place, DRIVER);
     this.file = path.join(place, PROGRESS);
     if (fs.existsSync(this.file)) return;
-    const step = steps[0] as Step;
+    const lesson = lessons[0] as Lesson;
     const files = Object.entries(studentFiles(new Exercise())).filter(
       ([name]) => name !== "TASK.md" && name !== "TESTO.md",
     );
     writeFolder(place, {
       ...Object.fromEntries(files),
-      [DRIVER]: startOf(step),
-      [PROGRESS]: textOf({ step, done: [], hints: 0, language: "en" }),
+      [DRIVER]: startOf(lesson),
+      [PROGRESS]: textOf({ lesson, done: [], hints: 0, language: "en" }),
     });
   }
 
-  /** Read afresh each time, since another `nucleo learn` may have changed it. */
+  /** Read from the file each time, because another `nucleo learn` may have changed it. */
   get progress(): Progress {
-    const damaged = (why: string): UserError =>
-      new UserError(`${this.file} is damaged, as ${why}: mend it, or copy ce.ts to a new folder`);
-    let stored;
-    try {
-      stored = JSON.parse(readText(this.file)) as Record<string, unknown> | null;
-    } catch (error) {
-      throw error instanceof SyntaxError ? damaged("it is not JSON") : error;
-    }
-    const { format, step, done = [], hints = 0, language = "en" } = stored ?? {};
-    if (typeof format !== "number") throw damaged('it has no "format"');
-    if (format !== FORMAT)
-      throw new UserError(`${this.file} is of a format that is not known: it needs a newer nucleo`);
-    if (!steps.some(({ name }) => name === step)) throw damaged('its "step" names no step');
-    if (!Array.isArray(done)) throw damaged('its "done" is not a list');
-    if (!LANGUAGES.includes(language as Language)) throw damaged('its "language" is not en or it');
-    return {
-      step: stepCalled(step as string),
-      done: done.map(String),
-      hints: Math.max(Math.floor(Number(hints)) || 0, 0),
-      language: language as Language,
-    };
+    const { step, done, hints, language } = readJsonFile(this.file, PROGRESS_FILE);
+    return { lesson: lessonCalled(step), done, hints, language };
   }
 
   change(changes: Partial<Progress>): void {
     writeOutput(this.file, textOf({ ...this.progress, ...changes }), true);
   }
 
-  /** Makes the next step current, if there is one, and returns it. */
-  pass(step: Step): Step | undefined {
-    const next = steps[steps.indexOf(step) + 1];
-    const done = [...new Set([...this.progress.done, step.name])];
-    this.change({ done, ...(next && { step: next, hints: 0 }) });
+  /** Records a pass, and moves to the next lesson. Returns that lesson, if there is one. */
+  pass(lesson: Lesson): Lesson | undefined {
+    const next = lessons[lessons.indexOf(lesson) + 1];
+    const done = [...new Set([...this.progress.done, lesson.name])];
+    this.change({ done, ...(next && { lesson: next, hints: 0 }) });
     return next;
   }
 
-  /** Gives ce.ts what the step starts from. Returns where the learner's own file is now. */
-  goTo(step: Step): string | undefined {
+  /**
+   * Replaces ce.ts with the lesson's starting point. Returns the path of the copy of the learner's
+   * own file.
+   */
+  goTo(lesson: Lesson): string | undefined {
     const { progress } = this;
     let kept: string | undefined;
     for (let count = 1; fs.existsSync(this.driver) && (!kept || fs.existsSync(kept)); count++)
-      kept = path.join(this.place, `ce.${progress.step.name}-${count}.ts`);
+      kept = path.join(this.place, `ce.${progress.lesson.name}-${count}.ts`);
     withFile("write", this.driver, () => {
       if (kept) fs.copyFileSync(this.driver, kept, fs.constants.COPYFILE_EXCL);
     });
-    writeOutput(this.driver, startOf(step), true);
-    this.change({ step, hints: 0 });
+    writeOutput(this.driver, startOf(lesson), true);
+    this.change({ lesson, hints: 0 });
     return kept;
   }
 }
 
-const textOf = ({ step, ...rest }: Progress): string =>
-  json({ format: FORMAT, step: step.name, ...rest });
+const textOf = ({ lesson, ...rest }: Progress): string =>
+  json({ format: FORMAT, step: lesson.name, ...rest });

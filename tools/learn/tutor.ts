@@ -1,20 +1,21 @@
-// What the learner reads: a step, with its problem happening, and each verdict.
+// Prints what the learner reads: each lesson, its hints, and the result of marking.
 import path from "node:path";
-import { sourceOf } from "../class/answers.js";
-import { detailsOf, labelled, printable } from "../class/present.js";
+import { sourceOf } from "../class/driver_files.js";
+import { detailsOf, labelled, printable } from "../class/reports.js";
 import { writeTraces } from "../marker/marker.js";
+import { commandName, shellWord } from "../support/command_name.js";
 import { CompileError } from "../support/errors.js";
-import { type Step, exerciseOfCourse, startOf, steps, textOf } from "./course.js";
+import { type Lesson, tutorialExercise, startOf, lessons, textOf } from "./lessons.js";
 import type { Folder } from "./folder.js";
 import { type Verdict, judge } from "./verdict.js";
-import { WORDS } from "./words.js";
+import { WORDS } from "./messages.js";
 
 const TRACE = "trace.html";
 const MAX_LOGGED = 4;
 
 const say = (...paragraphs: string[]): void => console.log(`${paragraphs.join("\n\n")}\n`);
 
-/** A first line, made a heading. */
+/** Formats the first line of the text as a heading. */
 const headed = (text: string): string => text.replace(/^.*/, (line) => `-- ${line} --`);
 
 function failureText(failure: NonNullable<Verdict["failure"]>): string {
@@ -23,13 +24,13 @@ function failureText(failure: NonNullable<Verdict["failure"]>): string {
 }
 
 interface MarkOptions {
-  /** A failure is not shown. */
+  /** If true, a failure is not printed. */
   isQuiet?: boolean;
   beforeFailure?: () => Promise<void>;
 }
 
 export class Tutor {
-  private readonly exercise = exerciseOfCourse();
+  private readonly exercise = tutorialExercise();
 
   constructor(private readonly folder: Folder) {}
 
@@ -43,32 +44,32 @@ export class Tutor {
   }
 
   hint(): void {
-    const { step, hints: given, language } = this.folder.progress;
-    const { hints } = textOf(step, language);
+    const { lesson, hints: given, language } = this.folder.progress;
+    const { hints } = textOf(lesson, language);
     const number = Math.min(given + 1, hints.length);
     this.folder.change({ hints: number });
     const last = given >= hints.length - 1 ? [this.words.lastHint] : [];
     say(`${this.words.hint(number, hints.length)}: ${hints[number - 1]}`, ...last);
   }
 
-  /** Shows the current step, with what goes wrong in the driver that it starts from. */
+  /** Shows the current lesson, with an example of how its starting driver fails. */
   async present(): Promise<void> {
-    const { step, language } = this.folder.progress;
-    const { title, problem, task } = textOf(step, language);
-    const place = this.words.step(steps.indexOf(step) + 1, steps.length);
+    const { lesson, language } = this.folder.progress;
+    const { title, problem, task } = textOf(lesson, language);
+    const place = this.words.lesson(lessons.indexOf(lesson) + 1, lessons.length);
     say(
-      `==== ${place} (${step.name}): ${title} ====`,
+      `==== ${place} (${lesson.name}): ${title} ====`,
       problem,
-      await this.problemOf(step),
+      await this.sampleFailure(lesson),
       headed(task),
     );
   }
 
-  /** Marks this text. If it passes, the next step becomes current. */
+  /** Marks this source. If it passes, the next lesson becomes the current one. */
   async mark(source: string, { isQuiet, beforeFailure }: MarkOptions = {}): Promise<boolean> {
-    const { step, language } = this.folder.progress;
+    const { lesson, language } = this.folder.progress;
     const { driver } = this.folder;
-    const verdict = await judge(this.exercise, step, source, { label: driver }).catch(
+    const verdict = await judge(this.exercise, lesson, source, { label: driver }).catch(
       (error: unknown) => {
         if (error instanceof CompileError) return error;
         throw error;
@@ -79,22 +80,23 @@ export class Tutor {
       await beforeFailure?.();
     }
     if (verdict instanceof CompileError) {
-      say(printable(verdict.message));
+      say(headed(this.words.yourResult(driver)), printable(verdict.message));
       return false;
     }
     const { failure, logged, warnings } = verdict;
     for (const warning of warnings) say(printable(warning.replace(/^.*?ce\.ts/, () => driver)));
     if (failure) {
-      console.log(failureText(failure));
+      console.log(`${headed(this.words.yourResult(driver))}\n\n${failureText(failure)}`);
       await this.trace(source, failure);
       return false;
     }
     const log = labelled(logged.slice(0, MAX_LOGGED).map((line) => ["log", printable(line)]));
     say(
-      [`pass  ${step.name}: ${this.words.passed}`, ...log].join("\n"),
-      headed(textOf(step, language).why),
+      [`pass  ${lesson.name}: ${this.words.passed}`, ...log].join("\n"),
+      headed(textOf(lesson, language).why),
     );
-    if (!this.folder.pass(step)) say(this.words.finished(this.folder.place));
+    if (!this.folder.pass(lesson))
+      say(this.words.finished(commandName(), shellWord(this.folder.place)));
     return true;
   }
 
@@ -107,8 +109,10 @@ export class Tutor {
     say(labelled([["trace", file]]).join());
   }
 
-  private async problemOf(step: Step): Promise<string> {
-    const { failure } = await judge(this.exercise, step, startOf(step), { only: step.shows });
-    return failure ? failureText({ ...failure, state: [] }) : "";
+  private async sampleFailure(lesson: Lesson): Promise<string> {
+    const { failure } = await judge(this.exercise, lesson, startOf(lesson), { only: lesson.shows });
+    if (!failure) return "";
+    const example = failureText({ ...failure, state: [] }).replace(/^/gm, "  | ");
+    return `${this.words.example}\n${example}`;
   }
 }

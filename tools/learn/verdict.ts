@@ -1,35 +1,36 @@
-// Marking a learner's driver against one step. It gives the first failure alone.
+// Marks a learner's driver against one lesson, and returns only the first failure.
 import type { Check, Exercise } from "../exercise/exercise.js";
 import { type Explanation, explain } from "../marker/explain.js";
 import { checker } from "../marker/marker.js";
 import { type Play, type Trial, runTrial } from "../marker/trial.js";
 import { ALL_WALKS, findingIn } from "../marker/walks.js";
 import { releaseBuild } from "../pipeline/build.js";
-import { type Step, steps } from "./course.js";
+import { type Lesson, lessons } from "./lessons.js";
 
 export interface Verdict {
   failure?: Explanation & { name: string; trial: Trial };
-  /** What the driver logged in the step's last check, if all passed. */
+  /** If all checks passed, what the driver logged during the last one. */
   logged: string[];
   warnings: string[];
 }
 
-/** With `only`, that check takes the place of the step's. It throws if the driver does not build. */
+/** With `only`, runs that check instead of the lesson's. Throws if the driver does not compile. */
 export async function judge(
   exercise: Exercise,
-  step: Step,
+  lesson: Lesson,
   source: string,
   { label, only }: { label?: string; only?: string } = {},
 ): Promise<Verdict> {
   const built = await checker(exercise, source, {}, label);
-  const taught = steps.slice(0, steps.indexOf(step) + 1).flatMap(({ teaches }) => teaches);
+  const taught = lessons.slice(0, lessons.indexOf(lesson) + 1).flatMap(({ teaches }) => teaches);
   const excused = exercise.subjects.filter((name) => !taught.includes(name));
   const run = (play: Play): Promise<Trial> => runTrial({ exercise, built }, play, excused);
-  const names = only ? [only] : step.checks;
+  const names = only ? [only] : lesson.checks;
   const checks = names.map((name) => exercise.checks.find((each) => each.name === name) as Check);
   try {
-    // The walks are the longest, and a step's own checks come last: so they all start in reverse.
-    const plays = [...checks, ...(step.walks && !only ? [ALL_WALKS] : [])];
+    // Start in reverse order: the random sequences take longest, and the lesson's own checks come
+    // last.
+    const plays = [...checks, ...(lesson.walks && !only ? [ALL_WALKS] : [])];
     const trials = (await Promise.all(plays.toReversed().map(run))).toReversed();
     const failed = trials.find(({ passed }) => !passed);
     const { warnings } = built;

@@ -70,7 +70,7 @@ function placesIn(events: KernelEvent[], symbols: string, source: string): Place
     if (HEADS.includes(event.kind)) head = event;
     if (event.kind !== LogEvent.Frame || !head || places.has(head)) continue;
     const own = frames[addresses.indexOf(addressOf(event))]?.find(
-      ({ ours, text }) => !ours && /\bce\.ts:\d+\)$/.test(text),
+      ({ isLibrary, text }) => !isLibrary && /\bce\.ts:\d+\)$/.test(text),
     );
     const line = Number(/(\d+)\)$/.exec(own?.text ?? "")?.[1]);
     if (own) places.set(head, `ce.ts:${line}, \`${lines[line - 1]?.trim().slice(0, 100)}\``);

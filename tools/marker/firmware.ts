@@ -1,7 +1,7 @@
 // Assembles guest/firmware.S.
 import path from "node:path";
 import { cached, hashPackageFiles } from "../support/cache.js";
-import { run } from "../support/children.js";
+import { run } from "../support/child_processes.js";
 import { binutil } from "../support/host.js";
 import { inPackage, plainLink } from "../support/paths.js";
 

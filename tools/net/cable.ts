@@ -1,8 +1,9 @@
-// The host's end of a QEMU socket back end: frames, each after its 4-byte big-endian length.
+// Sends and receives frames over a QEMU socket back end. Each frame follows its length, as 4
+// big-endian bytes.
 import type { Duplex } from "node:stream";
 
-/** With more than this waiting, `ready` makes a sender wait. */
-const COMFORTABLE_BYTES = 256 * 1024;
+/** While the backlog is larger than this, `ready` makes a sender wait. */
+const HIGH_WATER_BYTES = 256 * 1024;
 
 export function eachFrame(socket: Duplex, onFrame: (frame: Buffer) => void): void {
   let partial: Buffer = Buffer.alloc(0);
@@ -18,14 +19,14 @@ export function eachFrame(socket: Duplex, onFrame: (frame: Buffer) => void): voi
 }
 
 export class Cable {
-  /** The bytes that were sent but that QEMU has not taken yet. */
+  /** The number of bytes that have been sent but that QEMU has not read yet. */
   backlog = 0;
   private waiting: Buffer[] = [];
   private writing = false;
   private connected = true;
   private onReady: (() => void)[] = [];
 
-  /** `credits` is how many frames may go out before `grant` allows more. */
+  /** `credits` is the number of frames that may be sent before `grant` allows more. */
   constructor(
     private readonly socket: Duplex,
     onFrame: (frame: Buffer) => void,
@@ -46,7 +47,7 @@ export class Cable {
     frame.copy(packet, 4);
     this.waiting.push(packet);
     this.backlog += packet.length;
-    // Frames sent together go in one write, and so arrive together.
+    // Frames that are sent together go in one write, so they arrive together.
     if (this.waiting.length === 1) queueMicrotask(() => this.write());
   }
 
@@ -55,13 +56,15 @@ export class Cable {
     this.write();
   }
 
-  /** Resolves when the backlog is small, so that a long feed takes flat memory. */
+  /** Resolves when the backlog is small, so that a long stream of frames takes constant memory. */
   async ready(): Promise<void> {
-    if (this.backlog > COMFORTABLE_BYTES)
+    if (this.backlog > HIGH_WATER_BYTES)
       await new Promise<void>((resolve) => this.onReady.push(resolve));
   }
 
-  /** Stops sending but goes on reading: writing to a QEMU that has gone would lose its last frames. */
+  /**
+   * Stops sending, but keeps reading. Writing to a QEMU that has exited would lose its last frames.
+   */
   unplug(): void {
     this.connected = false;
     this.waiting = [];
@@ -83,6 +86,6 @@ export class Cable {
 
   private taken(bytes: number): void {
     this.backlog -= bytes;
-    if (this.backlog <= COMFORTABLE_BYTES) this.onReady.splice(0).forEach((resolve) => resolve());
+    if (this.backlog <= HIGH_WATER_BYTES) this.onReady.splice(0).forEach((resolve) => resolve());
   }
 }

@@ -1,6 +1,6 @@
 -- A Wireshark dissector for the ce card's frames.
 --
---   wireshark -X lua_script:wireshark/ce.lua capture.pcap
+--   wireshark -X lua_script:tools/net/ce.lua capture.pcap
 
 local ETHERTYPE, HEADER_SIZE, MAX_PAYLOAD, BROADCAST = 0x88b5, 12, 4084, 0xffffffff
 

@@ -1,3 +1,4 @@
+// Random access to a messages file of any size, even one that is a pipe.
 import fs from "node:fs";
 import path from "node:path";
 import { withFile } from "../support/errors.js";
@@ -5,7 +6,7 @@ import { temporaryFolder } from "../support/paths.js";
 
 export const CHUNK_SIZE = 64 * 1024;
 
-/** A file that can be read at any position, any number of times, in flat memory. */
+/** A file that can be read at any position, any number of times, without holding it in memory. */
 export class FileReader {
   private readonly descriptor: number;
   readonly size: number;
@@ -33,7 +34,7 @@ export class FileReader {
   }
 }
 
-/** A pipe can be read only once, so it is copied to a file that has no name. */
+/** A pipe can be read only once, so copy it to an unlinked temporary file. */
 function spool(source: number): number {
   const folder = temporaryFolder();
   const copy = fs.openSync(path.join(folder, "spool"), "w+");

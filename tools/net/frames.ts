@@ -1,4 +1,4 @@
-// Messages, and the Ethernet frames that carry them (datasheet §6).
+// Converts between messages and the Ethernet frames that carry them (datasheet §6).
 import {
   BROADCAST,
   ETHERNET_HEADER_SIZE,
@@ -17,7 +17,7 @@ export interface Message {
 
 const PAYLOAD_OFFSET = ETHERNET_HEADER_SIZE + HEADER_SIZE;
 
-/** An address written in decimal or as 0x hex; undefined if it is not one. */
+/** Parses an address in decimal or 0x hexadecimal. Returns undefined if the text is not one. */
 export function parseAddress(text: string): number | undefined {
   const value = /^(\d+|0x[\da-f]+)$/i.test(text.trim()) ? Number(text) : NaN;
   return value <= BROADCAST ? value : undefined;
@@ -30,7 +30,7 @@ function macBytes(address: number): Buffer {
   return mac;
 }
 
-/** As `02:ce:00:00:00:01`. */
+/** The MAC address for an address, such as `02:ce:00:00:00:01`. */
 export function macOf(address: number): string {
   return macBytes(address)
     .toString("hex")
@@ -58,7 +58,7 @@ export function isOurType(frame: Buffer): boolean {
   return frame.length >= ETHERNET_HEADER_SIZE && frame.readUInt16BE(12) === ETHERTYPE;
 }
 
-/** Undefined for a frame that a card would ignore whatever its address. */
+/** Returns undefined if the frame does not hold a valid message. */
 export function decodeFrame(frame: Buffer): Message | undefined {
   if (frame.length < PAYLOAD_OFFSET || !isOurType(frame)) return undefined;
   const len = frame.readUInt32LE(ETHERNET_HEADER_SIZE + 8);

@@ -1,7 +1,8 @@
-// What --udp connects a machine to: QEMU's user network, with one port leading in and no way out.
+// Implements `--udp`: connects a machine to QEMU's user-mode network, with one port forwarded in
+// and no other access to the host or the Internet.
 //
-// That network's own `restrict` would drop the machine's answers too. So its frames pass through
-// us, and only those go on that answer a program on this host.
+// QEMU's own `restrict` option would drop the machine's replies too. So all frames pass through
+// this filter, which lets out only replies to programs on this host.
 import dgram from "node:dgram";
 import { once } from "node:events";
 import type { Duplex } from "node:stream";
@@ -10,15 +11,15 @@ import { UserError } from "../support/errors.js";
 import { Cable } from "./cable.js";
 
 export const MACHINE_IP = "10.0.2.15";
-/** How the host's 127.0.0.1 looks to the machine: 10.0.2.2. */
+/** 10.0.2.2, the address at which the machine sees the host's 127.0.0.1. */
 const HOST_IP = 0x0a000202;
 const ARP = 0x0806;
 const IPV4 = 0x0800;
 const UDP = 17;
-/** Beyond this, frames for a side that is not reading are dropped. */
+/** If a side has this many bytes unread, further frames for it are dropped. */
 const MAX_BACKLOG = 4 << 20;
 
-/** Refuses a port that QEMU would not get. */
+/** Throws if QEMU would be unable to bind the port. */
 export async function checkUdpPort(port: number): Promise<void> {
   if (!Number.isInteger(port) || port < 1 || port > 65535)
     throw new UserError("--udp takes a port from 1 to 65535");
@@ -35,7 +36,10 @@ export async function checkUdpPort(port: number): Promise<void> {
   }
 }
 
-/** QEMU's side, which speaks frames on this file descriptor. */
+/**
+ * The QEMU arguments for the user-mode network, which exchanges frames with us on this file
+ * descriptor.
+ */
 export const gatewayArguments = (port: number, descriptor: number): string[] =>
   [
     `user,id=nat,ipv6=off,hostfwd=udp:127.0.0.1:${port}-${MACHINE_IP}:${UDP_PORT}`,
@@ -47,7 +51,7 @@ export const gatewayArguments = (port: number, descriptor: number): string[] =>
 interface UdpPacket {
   source: number;
   destination: number;
-  /** Only a datagram's first fragment has them. */
+  /** Only the first fragment of a datagram has the ports. */
   ports?: { from: number; to: number };
 }
 
@@ -65,7 +69,7 @@ function udpPacket(frame: Buffer): UdpPacket | undefined {
 
 export class Gateway {
   private readonly cable: Cable;
-  /** The host's ports that have written to the machine. */
+  /** The host ports that have sent to the machine. */
   private readonly callers = new Set<number>();
 
   constructor(socket: Duplex, machine: Cable, onArrival: (frame: Buffer) => void) {

@@ -1,11 +1,11 @@
-// The JSON forms of a messages file: an object on each line, or one array of them.
+// Reads the JSON forms of a messages file: one object on each line, or one array of objects.
 import { MAX_PAYLOAD } from "../abi.js";
 import { UserError } from "../support/errors.js";
 import { SAVE_AS_UTF8, encodingOf } from "../support/text.js";
 import { CHUNK_SIZE, type FileReader } from "./file_reader.js";
 import { type TimedMessage, parseMessage } from "./json_message.js";
 
-/** Far more than the largest payload needs, however it is spelled. */
+/** Far more than the largest payload needs, in any notation. */
 const MAX_TEXT_LENGTH = 64 * 1024;
 
 /** The text of one message, and the line on which it starts. */
@@ -15,13 +15,13 @@ const problem = (file: FileReader, line: number, cause: string): UserError =>
   new UserError(`${file.name}:${line}: ${cause}`);
 const countLines = (text: string): number => text.split("\n").length - 1;
 
-/** The file's text, a part at a time, with "\n" for every line end. */
+/** Yields the file's text in chunks, with every line ending converted to LF. */
 function* textOf(file: FileReader): Generator<string> {
   const encoding = encodingOf(file.read(0, 4));
   if (encoding === "utf-32")
     throw problem(file, 1, `this is neither a capture nor UTF-8 or UTF-16 text: ${SAVE_AS_UTF8}`);
   const strict = new TextDecoder(encoding, { fatal: true });
-  // Only to find out on which line `strict` gave up.
+  // This decoder is used to find the line on which `strict` fails.
   const lenient = new TextDecoder(encoding);
 
   let [line, heldBack] = [1, ""];
@@ -57,7 +57,7 @@ function* linesOf(file: FileReader): Generator<Piece> {
   yield [rest, line];
 }
 
-/** Cuts an array into its items without parsing it, so that it may be of any size. */
+/** Splits a JSON array into its items without parsing it, so that the array may be of any size. */
 function* itemsOf(file: FileReader): Generator<Piece> {
   let [item, line, start, depth] = ["", 1, 1, 0];
   let [inString, escaped, closed, parted] = [false, false, false, true];
@@ -81,7 +81,8 @@ function* itemsOf(file: FileReader): Generator<Piece> {
         escaped = inString && !escaped && character === "\\";
         if (!inString && "{[".includes(character)) depth++;
         const ends = !inString && "}]".includes(character) && --depth <= 1;
-        // No string has a line end in it: let the parser say so while the place is still known.
+        // A string cannot contain a newline. Pass the item on now, so that the error names the
+        // right line.
         if (ends || (inString && character === "\n")) {
           yield [item, start];
           [item, parted] = ["", false];

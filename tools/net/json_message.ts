@@ -1,10 +1,10 @@
-// One message of a messages file, as a JSON object.
+// Parses and validates one message of a messages file.
 import * as z from "zod";
 import { MAX_PAYLOAD } from "../abi.js";
 import { type Message, parseAddress } from "./frames.js";
 
 export interface TimedMessage extends Message {
-  /** The milliseconds to wait after the message before. */
+  /** The milliseconds to wait after the previous message. */
   after?: number;
 }
 
@@ -41,9 +41,8 @@ const text = string.transform((value, context) =>
 
 const hex = string.transform((value, context) => {
   const groups = value.split(/[\s:,-]+/).map((group) => group.replace(/^0x/i, ""));
-  const stranger = /[^\da-f]/iu.exec(groups.join(""))?.[0];
-  if (stranger)
-    return refuse(context, `holds ${JSON.stringify(stranger)}, which is not a hex digit`);
+  const invalid = /[^\da-f]/iu.exec(groups.join(""))?.[0];
+  if (invalid) return refuse(context, `holds ${JSON.stringify(invalid)}, which is not a hex digit`);
   if (groups.some((group) => group.length % 2))
     return refuse(context, "has an odd number of digits: a byte takes two");
   return Buffer.from(groups.join(""), "hex");
@@ -67,7 +66,7 @@ const entry = z.strictObject({
   after: after.optional(),
 });
 
-/** The message that a line or an array's item holds, or what is wrong with it. */
+/** Returns the message in a line or an array item, or a description of what is wrong with it. */
 export function parseMessage(
   source: string,
   unit: "line" | "item",
@@ -83,7 +82,7 @@ export function parseMessage(
   }
   const { data, error } = entry.safeParse(json);
   if (error) {
-    // A misspelt field explains a missing one, so it goes first.
+    // Report a misspelt field first, because it explains a missing one.
     const issue = error.issues.find(({ path }) => path.length === 0) ?? error.issues[0];
     if (issue?.code === "unrecognized_keys")
       return `unknown field ${JSON.stringify(issue.keys[0])}: the fields are "src", "dst", "text", "hex" and "after"`;

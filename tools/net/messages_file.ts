@@ -1,14 +1,18 @@
+// Opens a messages file in any of its formats: JSON Lines, a JSON array, pcap or pcapng.
 import { FileReader } from "./file_reader.js";
 import { isFor } from "./frames.js";
 import { readJson } from "./json_file.js";
 import type { TimedMessage } from "./json_message.js";
 import { isCapture, readCapture } from "./pcap.js";
 
-/** A messages file. Opening it checks all of it, but nothing is kept: iterating reads it again. */
+/**
+ * The constructor validates the whole file, but keeps none of it in memory. Iterating reads it
+ * again.
+ */
 export class MessagesFile implements Iterable<TimedMessage> {
   private readonly file: FileReader;
   readonly count: number = 0;
-  /** How many of them this machine's card will take. */
+  /** The number of messages that are addressed to this machine. */
   readonly countForUs: number = 0;
 
   constructor(

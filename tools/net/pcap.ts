@@ -1,4 +1,4 @@
-// Captures: we write pcap, and read both pcap and the pcapng that Wireshark saves.
+// Packet captures. Writes the pcap format, and reads both pcap and Wireshark's pcapng.
 import fs from "node:fs";
 import { words } from "../support/bytes.js";
 import { UserError, withFile } from "../support/errors.js";
@@ -18,7 +18,7 @@ enum Block {
 }
 const BYTE_ORDER_MAGIC = 0x1a2b3c4d;
 
-/** Each frame is on disk as soon as it is added, so a run that is cut short leaves a good file. */
+/** Each frame is written at once, so an interrupted run leaves a valid file. */
 export class PcapWriter {
   private readonly descriptor: number;
   private failure: unknown;
@@ -29,7 +29,7 @@ export class PcapWriter {
     this.write(words([MICROSECOND_MAGIC, version, 0, 0, 65535, ETHERNET]));
   }
 
-  /** A write that fails ends the capture but not the run: `close` reports it. */
+  /** A write error ends the capture but not the run. `close` reports the error. */
   add(frame: Buffer): void {
     if (this.failure) return;
     const now = performance.timeOrigin + performance.now();
@@ -63,12 +63,12 @@ export function isCapture(file: FileReader): boolean {
   const start = file.read(0, 12);
   if (start.length < 4) return false;
   if (isPcapMagic(start.readUInt32LE()) || isPcapMagic(start.readUInt32BE())) return true;
-  // This block type alone could be blank lines of text.
+  // The block type alone could be blank lines of text, so check the byte-order mark too.
   const orders = start.length === 12 ? [start.readUInt32LE(8), start.readUInt32BE(8)] : [];
   return start.readUInt32LE() === Block.Section && orders.includes(BYTE_ORDER_MAGIC);
 }
 
-/** Reads a capture's records in turn, and words what is wrong with one. */
+/** Reads a capture's records in order, and builds error messages that name the current packet. */
 class Cursor {
   position = 0;
   packet = 1;
@@ -133,7 +133,7 @@ function* pcapngPackets(cursor: Cursor): Generator<Packet> {
   }
 }
 
-/** The messages in a capture. Other traffic is passed over, as a card would. */
+/** Yields the messages in a capture. Other frames are skipped, as a card would skip them. */
 export function* readCapture(file: FileReader): Generator<Message> {
   const cursor = new Cursor(file);
   const packets = file.read(0, 4).readUInt32LE() === Block.Section ? pcapngPackets : pcapPackets;

@@ -1,7 +1,9 @@
-// The modules' compiler options, from asconfig.json, which stock `asc` reads too.
-import fs from "node:fs";
+// Reads and checks the compiler options of the three modules in asconfig.json, which stock `asc`
+// reads too.
+import { z } from "zod";
 import { layout } from "../abi.js";
 import { UserError } from "../support/errors.js";
+import { readJsonFile } from "../support/json_file.js";
 import { inPackage } from "../support/paths.js";
 
 export const ASCONFIG = "asconfig.json";
@@ -16,19 +18,48 @@ const DEFAULTS = {
   initialMemory: 0,
   maximumMemory: 0,
   stackSize: 0,
-  /** `NAME=VALUE`: a constant, or the function that stands in for a name. */
+  /** Each is `NAME=VALUE`: defines a constant, or names the function that implements a built-in. */
   use: [] as string[],
 };
 export type CompilerOptions = typeof DEFAULTS;
-/** How stock asc finds the sources. The build has library.ts for that. */
-const SEARCH = ["path", "lib"];
+
+const FLAG = z.boolean("must be true or false");
+const NUMBER = z.int("must be a whole number");
+const OPTIONS = z
+  .strictObject(
+    {
+      runtime: z.enum(["stub", "minimal", "incremental"], "must be stub, minimal or incremental"),
+      debug: FLAG,
+      sourceMap: FLAG,
+      noAssert: FLAG,
+      memoryBase: NUMBER,
+      initialMemory: NUMBER,
+      maximumMemory: NUMBER,
+      stackSize: NUMBER,
+      use: z.array(z.string(), "must be a list of NAME=VALUE strings"),
+      // These tell stock asc where the sources are. Our build uses library.ts instead.
+      path: z.unknown(),
+      lib: z.unknown(),
+    },
+    {
+      error: (issue) =>
+        issue.code === "unrecognized_keys"
+          ? `may set ${Object.keys(DEFAULTS).join(", ")}, and not ${issue.keys[0]}`
+          : "must be an object of options",
+    },
+  )
+  .partial();
+const FILE = z.object({
+  options: OPTIONS.default({}),
+  targets: z.object({ system: OPTIONS, io: OPTIONS, user: OPTIONS }, "must be an object"),
+});
 
 const fixedAt = (bytes: number): Partial<CompilerOptions> => ({
   memoryBase: layout.PAGE_SIZE,
   initialMemory: bytes / layout.WASM_PAGE_SIZE,
   maximumMemory: bytes / layout.WASM_PAGE_SIZE,
 });
-/** What the kernel's page tables take for granted. */
+/** The options that the kernel's page tables depend on. */
 const IN_LAYOUT = {
   system: fixedAt(layout.SYSTEM_MEMORY_SIZE),
   io: fixedAt(layout.IO_MEMORY_SIZE),
@@ -41,22 +72,15 @@ export function checkCompilerOptions(): void {
 }
 
 export function compilerOptions(module: keyof typeof IN_LAYOUT): CompilerOptions {
-  const { options: common = {}, targets } = JSON.parse(
-    fs.readFileSync(inPackage(ASCONFIG), "utf8"),
-  ) as { options?: Partial<CompilerOptions>; targets?: Record<string, Partial<CompilerOptions>> };
-  const refuse = (problem: string): never => {
-    throw new UserError(`${ASCONFIG}, target ${module}: ${problem}`);
-  };
-  const own = targets?.[module] ?? refuse("it is missing");
+  const { options: common, targets } = readJsonFile(inPackage(ASCONFIG), FILE);
+  const own = targets[module];
   const use = [...(common.use ?? []), ...(own.use ?? [])];
   const options = { ...DEFAULTS, ...common, ...own, use };
-  for (const name of Object.keys(options)) {
-    if (!(name in DEFAULTS) && !SEARCH.includes(name))
-      refuse(`the build knows ${Object.keys(DEFAULTS).join(", ")}, and not ${name}`);
-  }
   for (const [name, value] of Object.entries(IN_LAYOUT[module])) {
     if (options[name as keyof CompilerOptions] !== value)
-      refuse(`${name} must be ${value}, to agree with kernel/abi/layout.ts`);
+      throw new UserError(
+        `${ASCONFIG}, target ${module}: ${name} must be ${value}, to agree with kernel/abi/layout.ts`,
+      );
   }
   return options;
 }

@@ -1,18 +1,19 @@
-// From a program to a bootable kernel. Kernel, program and their link are cached apart.
+// Implements `build`: compiles a program and the kernel, and links them. Each of the three results
+// is cached separately.
 import fs from "node:fs";
 import path from "node:path";
 import { layout } from "../abi.js";
 import { driverOfExercise, shapeOfDriver } from "../exercise/answer.js";
 import type { Shape } from "../exercise/shape.js";
 import { cached, hash, hashPackageFiles, lookUp, release, store } from "../support/cache.js";
-import { ToolError } from "../support/children.js";
+import { ToolError } from "../support/child_processes.js";
 import { CompileError, UserError, withFile } from "../support/errors.js";
-import { binutil, compilerTrouble } from "../support/host.js";
-import { NEEDS, type Need, ensure } from "../support/needs.js";
+import { binutil, compilerProblem } from "../support/host.js";
+import { NEEDS, type Need, ensure } from "../support/host_requirements.js";
 import { display, inCache, inPackage, which } from "../support/paths.js";
 import { note } from "../support/progress.js";
 import { readSource } from "../support/text.js";
-import { inTurn } from "../support/turns.js";
+import { inTurn } from "../support/in_turn.js";
 import { checkOptionValues, checkValue } from "../support/validation.js";
 import { checkCalls, kernelList } from "./2_c/primitives.js";
 import {
@@ -24,7 +25,7 @@ import {
 } from "./3_native/gcc.js";
 import { ASCONFIG, checkCompilerOptions, compilerOptions } from "./asconfig.js";
 import { BUILD_OPTIONS, type BuildOptions, PATH } from "./build_options.js";
-import { compileToC } from "./compilers.js";
+import { compileToC } from "./compiler_pool.js";
 import { glueFor } from "./exercise_glue.js";
 import { type Library, libraryFor, partFor } from "./library.js";
 import type { ModuleFacts, ModuleName } from "./modules.js";
@@ -32,21 +33,21 @@ import type { ModuleFacts, ModuleName } from "./modules.js";
 export interface Build {
   /** The Multiboot file to boot. */
   kernel: string;
-  /** The same as a 64-bit ELF with debug information. */
+  /** The same code as a 64-bit ELF file with debug information. */
   symbols: string;
-  /** A JSON file that describes the kernel's data structures. */
+  /** A JSON file that describes the kernel: its primitives and, in a debug build, its variables. */
   layout: string;
-  /** The same for the program. */
+  /** A JSON file that describes the program in the same way. */
   programLayout: string;
   /** The program's own files. */
   sources: string[];
   /** A hash of each of those files and of the driver, as the compiler read it. */
   sourceHashes: Record<string, string>;
-  /** What the compiler warns of in those and in the driver, each with its file and line. */
+  /** The compiler's warnings about those files and the driver, each with its file and line. */
   warnings: string[];
-  /** Whether the program ever calls `readLine`. */
+  /** True if the program calls `readLine` anywhere. */
   readsInput: boolean;
-  /** The card and the primitives that its driver is for. */
+  /** The card settings and the primitives that the driver expects. */
   shape?: Shape;
   /** With a `driver`, the physical addresses that its card may use. */
   driverMemory?: { start: number; size: number };
@@ -55,26 +56,35 @@ export interface Build {
 type Facts = Partial<Record<ModuleName, ModuleFacts>>;
 
 const FACTS = "facts.json";
-const factsIn = (folder: string): Facts =>
+const readFacts = (folder: string): Facts =>
   JSON.parse(fs.readFileSync(path.join(folder, FACTS), "utf8")) as Facts;
-const keepFacts = (folder: string, facts: Facts): void =>
+const writeFacts = (folder: string, facts: Facts): void =>
   fs.writeFileSync(path.join(folder, FACTS), JSON.stringify(facts));
 
 function nativeOptions({ debug = false, strict = false }: BuildOptions): NativeOptions {
   const gcc = fs.statSync(which(binutil("gcc")) ?? inPackage());
-  const ours = hashPackageFiles("package.json", ASCONFIG, "boot", "kernel/abi", "tools/pipeline");
+  const toolchain = hashPackageFiles(
+    "package.json",
+    ASCONFIG,
+    "boot",
+    "kernel/abi",
+    "tools/pipeline",
+  );
   return {
     debug,
     strict,
-    key: hash(ours, inPackage(), `${gcc.size} ${gcc.mtimeMs} ${debug} ${strict}`),
+    key: hash(toolchain, inPackage(), `${gcc.size} ${gcc.mtimeMs} ${debug} ${strict}`),
   };
 }
 
 const hashOf = (library: Library): string =>
   hash(...Object.entries(library).flatMap(([name, file]) => [name, fs.readFileSync(file)]));
 
-/** A tool that fails on the user's source is a compile error too. */
-function blaming(file: string | undefined): (error: unknown) => never {
+/**
+ * Returns a handler that turns a failure of gcc or the compiler on the user's file into a compile
+ * error.
+ */
+function asCompileError(file: string | undefined): (error: unknown) => never {
   return (error) => {
     if (!file || !(error instanceof ToolError)) throw error;
     const floating = /SSE (register|disabled)/.test(error.output);
@@ -90,7 +100,7 @@ function blaming(file: string | undefined): (error: unknown) => never {
   };
 }
 
-/** The driver's file, given it or its exercise folder. */
+/** The path of the driver's file, given either that file or its exercise folder. */
 export function driverFile(name: string): string {
   const isFolder = withFile("read", name, () => fs.statSync(name)).isDirectory();
   return isFolder ? driverOfExercise(name) : name;
@@ -103,7 +113,8 @@ async function buildKernel(
 ): Promise<string> {
   const { debug } = native;
   const flags = { TRACE: Number(!!options.trace) };
-  // For marking, the driver has nothing where a program's pointers point, so that using one faults.
+  // For marking, move the driver's data away from the offsets that user pointers have, so that
+  // dereferencing one faults.
   const marking = options.examiner && {
     flags: { ...flags, SENDS: Number(!!options.shape?.sends) },
     options: { ...compilerOptions("io"), memoryBase: layout.USER_DATA_START },
@@ -121,32 +132,36 @@ async function buildKernel(
   );
   if (found) return found;
   return store("kernels", async (folder) => {
-    const trouble = compilerTrouble();
+    const trouble = compilerProblem();
     if (trouble) throw new UserError(trouble);
     if (!driver) note("compiling the kernel");
     const halves = [
       compileToC({ module: "io", folder, driver, library, flags, debug, ...marking }),
       cached("objects", keyOf("system"), async (entry) =>
-        keepFacts(entry, {
+        writeFacts(entry, {
           system: await compileToC({ module: "system", folder: entry, library, flags, debug }),
         }),
       ),
     ] as const;
     await Promise.allSettled(halves);
     const [io, entry] = await Promise.all(halves);
-    const { system } = factsIn(entry);
+    const { system } = readFacts(entry);
     fs.copyFileSync(path.join(entry, "system.c"), path.join(folder, "system.c"));
     release(entry);
-    keepFacts(folder, { system, io });
+    writeFacts(folder, { system, io });
     const list = kernelList({ system: system?.primitives ?? {}, io: io.primitives });
     fs.writeFileSync(path.join(folder, "primitives.h"), list);
     await compileKernel(folder, native);
-    // The driver may have been saved since the lookup, so the key is that of what the compiler read.
+    // The driver may have been saved again since the lookup, so use the hash of what the compiler
+    // read.
     return kernelKey(io.sources);
-  }).catch(blaming(driver));
+  }).catch(asCompileError(driver));
 }
 
-/** A program's key covers every file that it imports, so we remember which those were. */
+/**
+ * A program's cache key covers every file that it imports, so the list of those files is cached
+ * too.
+ */
 async function buildProgram(
   program: string,
   flags: Record<string, number>,
@@ -167,22 +182,22 @@ async function buildProgram(
     if (folder) return folder;
   }
   return store("programs", async (folder) => {
-    // gcc is run with this package, which loads while the compiler works.
+    // Load execa, which is needed to run gcc, while the compiler works.
     const [user] = await Promise.all([
       compileToC({ module: "user", folder, program, library, flags, debug: native.debug }),
       import("execa"),
     ]);
     const { sources } = user;
-    keepFacts(folder, { user });
+    writeFacts(folder, { user });
     await compileProgram(folder, native);
     fs.mkdirSync(path.dirname(list), { recursive: true });
     fs.writeFileSync(path.join(folder, "imports.json"), JSON.stringify(Object.keys(sources)));
     fs.renameSync(path.join(folder, "imports.json"), list);
     return keyOf(sources);
-  }).catch(blaming(program));
+  }).catch(asCompileError(program));
 }
 
-/** A bad program file is refused before anything is installed. */
+/** Checks the program's file first, and then installs the tools that are missing. */
 export async function readyToBuild(program: string, needs: Need[] = NEEDS.compiler): Promise<void> {
   checkValue("the program", PATH, program);
   readSource(program);
@@ -211,18 +226,18 @@ export async function build(program: string, options: BuildOptions = {}): Promis
       buildProgram(path.resolve(program), constants, library, native),
     ),
   ] as const;
-  // Even after an error, let the other half reach the cache.
+  // Even after an error in one step, let the other finish and reach the cache.
   const halves = await Promise.allSettled(steps);
   const held = halves.flatMap((half) => (half.status === "fulfilled" ? [half.value] : []));
   if (held.length < steps.length) held.forEach(release);
   const [kernel, user] = await Promise.all(steps);
-  const { system, io, user: facts } = { ...factsIn(kernel), ...factsIn(user) };
+  const { system, io, user: facts } = { ...readFacts(kernel), ...readFacts(user) };
   checkCalls(display(program), facts?.primitives ?? {}, {
     ...system?.primitives,
     ...io?.primitives,
   });
   const linked = await cached("images", hash(kernel, user), (folder) => {
-    keepFacts(folder, { user: facts });
+    writeFacts(folder, { user: facts });
     return link([kernel, user], folder);
   });
   release(user);
@@ -242,7 +257,7 @@ export async function build(program: string, options: BuildOptions = {}): Promis
   };
 }
 
-/** Lets the cache evict a build, which it otherwise keeps for as long as this process lives. */
+/** Lets the cache evict a build. Otherwise the build stays locked until this process ends. */
 export function releaseBuild({ kernel, layout }: Build): void {
   for (const file of [kernel, layout]) release(path.dirname(file));
 }

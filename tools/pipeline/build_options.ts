@@ -7,17 +7,19 @@ import type { Library } from "./library.js";
 export interface BuildOptions {
   /** A file, or an exercise folder, whose driver replaces kernel/io/drivers/ce/ce.ts. */
   driver?: string;
-  /** The driver's card and primitives, if not those that its folder names. */
+  /** The driver's card settings and primitives. The default is what its folder specifies. */
   shape?: Shape;
-  /** Files to put over the kernel's, by the name that imports them. */
+  /** Files that replace or add to the kernel's, by the name that imports them. */
   overlay?: Library;
-  /** No optimisation, so that a debugger can step; and the heap is checked. */
+  /** Builds without optimisation, for a debugger, and with heap checks. */
   debug?: boolean;
-  /** A kernel that reports its events for a trace. */
+  /** Builds a kernel that reports its events for a trace. */
   trace?: boolean;
-  /** A kernel that lets the program time arrivals, for marking. */
+  /** Builds a kernel for marking, in which the program controls when messages arrive. */
   examiner?: boolean;
-  /** Constants for the program, as asc's `--use` gives them: the collector's settings, for one. */
+  /**
+   * Constants to define for the program, as asc's `--use` does, such as the collector's settings.
+   */
   constants?: Record<string, number>;
   /** Fail on any warning in our own C. */
   strict?: boolean;

@@ -1,4 +1,5 @@
-// What joins an exercise's own primitives to the kernel: a system call for each, on both sides.
+// Generates the code that turns an exercise's primitives into system calls, on the program's side
+// and the kernel's.
 import fs from "node:fs";
 import path from "node:path";
 import type { Primitive, Shape } from "../exercise/shape.js";
@@ -6,7 +7,7 @@ import { cached, hash } from "../support/cache.js";
 import { inPackage } from "../support/paths.js";
 import { CE_DRIVER, type Library } from "./library.js";
 
-// They get a prefix, since the kernel has a `send` and a `receive` already.
+// The names get a prefix, because the kernel already has a `send` and a `receive`.
 const signature = ({ name, parameters, result }: Primitive): string =>
   `exercise_${name}(${parameters.join(", ")}): ${result}`;
 
@@ -33,11 +34,14 @@ export function ${signature(primitive)} {
 }
 
 const IMPORTS = `import { TraceKind } from "nucleo/abi/host";
-import { trace as __trace } from "nucleo/io/kit/services";
+import { trace as __trace } from "nucleo/io/api/services";
 `;
 
-/** Whether the driver has the exam's `receive`, and so can serve that of "nucleo" too. */
-function isLikeOurs({ primitives = [], chain, sends }: Shape): boolean {
+/**
+ * True if the driver has the exam's `receive`, so that it can also implement the `receive` of
+ * "nucleo".
+ */
+function hasStandardReceive({ primitives = [], chain, sends }: Shape): boolean {
   const typesOf = ({ name, parameters, result }: Primitive): string =>
     [name, ...parameters.map((each) => each.split(":")[1]?.trim()), result].join();
   return (
@@ -47,7 +51,7 @@ function isLikeOurs({ primitives = [], chain, sends }: Shape): boolean {
   );
 }
 
-/** The files to put over the library. */
+/** Returns the generated files, to be added to the library. */
 export async function glueFor(shape: Shape): Promise<Library> {
   const { primitives = [] } = shape;
   const user = primitives.map(programSide).join("");
@@ -59,7 +63,7 @@ export async function glueFor(shape: Shape): Promise<Library> {
   return {
     "nucleo/exercise/user/primitives": path.join(folder, "user.glue.ts"),
     "nucleo/exercise/io/primitives": path.join(folder, "io.glue.ts"),
-    ...(!isLikeOurs(shape) && {
+    ...(!hasStandardReceive(shape) && {
       "nucleo/io/drivers/ce/index": inPackage("tools/exercise/guest/card.ts"),
     }),
   };

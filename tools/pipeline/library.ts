@@ -1,17 +1,18 @@
-// The sources that the compiler sees as "nucleo/...": the kernel's, and what a build puts over them.
+// Maps the import names that start with "nucleo/" to source files: the kernel's, and those that a
+// build substitutes.
 import fs from "node:fs";
 import path from "node:path";
 import { filesUnder, inPackage } from "../support/paths.js";
 
-/** The file behind each import name. */
+/** The source file for each import name. */
 export type Library = Record<string, string>;
 
 export const CE_DRIVER = "nucleo/io/drivers/ce/ce";
 
-/** Names that stand for others. A file of the library with the same name wins. */
+/** Short names for other imports. A library file with the same name takes precedence. */
 export const ALIASES: Record<string, string> = {
   "nucleo/index": "nucleo/user/index",
-  "nucleo/driver": "nucleo/io/kit/index",
+  "nucleo/driver": "nucleo/io/api/index",
   "nucleo/marker": "nucleo/marker/user/index",
   "nucleo/exercise": "nucleo/exercise/user/primitives",
 };
@@ -22,7 +23,10 @@ function mount(prefix: string, folder: string): Library {
   return Object.fromEntries(files.map((file) => [nameOf(file), file]));
 }
 
-/** For marking, the marker's own guest code is there too, and drivers get its watched kit. */
+/**
+ * For marking, the library also has the marker's guest code, and drivers get its instrumented
+ * driver API.
+ */
 export function libraryFor(marking: boolean): Library {
   const kernel = mount("nucleo", inPackage("kernel"));
   if (!marking) return kernel;
@@ -30,14 +34,14 @@ export function libraryFor(marking: boolean): Library {
   return {
     ...kernel,
     ...mount("nucleo/marker", guest),
-    "nucleo/driver": path.join(guest, "io/kit.ts"),
-    // The other cards would only make each answer slower to compile.
+    "nucleo/driver": path.join(guest, "io/api.ts"),
+    // Leave out the other cards and IP, which would only make each answer slower to compile.
     "nucleo/io/drivers/index": path.join(guest, "io/only_ce.ts"),
     "nucleo/io/net/ip/index": path.join(guest, "io/no_ip.ts"),
   };
 }
 
-/** The part of a library that is for one of the three modules, or for all. */
+/** The files of a library that belong to one module, together with those that all modules share. */
 export function partFor(module: string, library: Library): Library {
   const ownerOf = (name: string): string | undefined => /\/(system|io|user)\//.exec(name)?.[1];
   return Object.fromEntries(
@@ -45,7 +49,10 @@ export function partFor(module: string, library: Library): Library {
   );
 }
 
-/** Re-exports, as `primitive_NAME`, each function whose doc comment ends with the tag. */
+/**
+ * Generates an export called `primitive_NAME` for each function whose doc comment ends with the
+ * primitive tag.
+ */
 export function primitiveExports(library: Library): string[] {
   const tagged = /@primitive\s*\*\/\s*export function (\w+)/g;
   return Object.entries(library).flatMap(([from, file]) =>

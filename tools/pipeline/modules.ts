@@ -1,13 +1,13 @@
-// The three wasm modules, and what the pipeline's steps tell each other about them.
+// Describes the three wasm modules, and the types that the steps of the build pass to each other.
 import type { CompilerOptions } from "./asconfig.js";
 import type { Library } from "./library.js";
 
 export type ModuleName = "system" | "io" | "user";
 
 interface ModuleRules {
-  /** The source of the module's root, which picks its exports. */
+  /** The source of the module's entry file, which selects its exports. */
   root: string;
-  /** The only files of the library that may declare its imports. */
+  /** Matches the only library files that may declare the module's imports. */
   importsFrom: RegExp;
 }
 
@@ -26,31 +26,23 @@ export const MODULES: Record<ModuleName, ModuleRules> = {
   },
 };
 
-/** What the compiler process is asked to do. */
+/** A request to the compiler process. */
 export interface Job {
   module: ModuleName;
-  /** Where it writes the module's C. */
+  /** The folder in which to write the module's C. */
   folder: string;
   /** The program's file, for `user`. */
   program?: string;
   /** A file that replaces kernel/io/drivers/ce/ce.ts, for `io`. */
   driver?: string;
-  /** The build is for a debugger, which wants to know of its variables. */
+  /** True for a debug build, which also describes its variables. */
   debug?: boolean;
   options: CompilerOptions;
-  /** Where the user is, for the paths in errors. */
+  /** The user's current folder. Paths in error messages are relative to it. */
   cwd: string;
   library: Library;
-  /** Constants that the source can name, such as those of kernel/flags.d.ts. */
+  /** Constants that the source can use, such as those in kernel/flags.d.ts. */
   flags: Record<string, number>;
-}
-
-/** What a debugger needs to read a kernel module's memory. */
-export interface ModuleLayout {
-  /** The value of each constant, by `file/name`. */
-  constants: Record<string, number>;
-  /** For each unmanaged class, its size and each field's offset and size. */
-  classes: Record<string, { size: number; fields: Record<string, [number, number]> }>;
 }
 
 export interface ShownType {
@@ -67,19 +59,22 @@ export interface ShownType {
     | "table"
     | "map"
     | "object";
-  /** The bytes that a variable of this type takes. */
+  /** The size in bytes of a variable of this type. */
   size: number;
-  /** For a class: its name, the bytes that its fields take, and each one's offset and type. */
+  /** For a class: its name, the total size of its fields, and each field's offset and type. */
   name?: string;
   bytes?: number;
   fields?: Record<string, [number, number]>;
   /** The type of its items, or of a map's entries. */
   item?: number;
-  /** What the collector knows it by, unless it is unmanaged. */
+  /** The class id that the collector uses. An unmanaged class has none. */
   id?: number;
 }
 
-/** A type is named by its place in `types`, and a global or a function by asc's name for it. */
+/**
+ * The debugger's description of a module. A type is identified by its index in `types`, and a
+ * global or a function by asc's name.
+ */
 export interface Variables {
   types: ShownType[];
   globals: {
@@ -90,28 +85,33 @@ export interface Variables {
     type: number;
     value?: string;
   }[];
-  /** Each local has the name that gdb knows it by, and may have the lines that can see it. */
+  /**
+   * Each function's locals. `stored` is the name that gdb sees, and `from` and `to` are the lines
+   * where it is in scope.
+   */
   functions: Record<
     string,
     { name: string; stored: string; type: number; from?: number; to?: number }[]
   >;
-  /** Where in the module's instance each global that changes is. */
+  /** The offset of each mutable global in the module's instance. */
   places: Record<string, number>;
 }
 
 export interface ModuleFacts {
-  /** The system calls that it makes or serves, each with its type in C: the result, then the parameters. */
+  /**
+   * The system calls that the module makes or implements, each with its C types: the result, then
+   * the parameters.
+   */
   primitives: Record<string, string[]>;
-  layout: ModuleLayout;
   /** Only with `debug`. */
   variables?: Variables;
   /** The hash of each of the user's files that was read. */
   sources: Record<string, string>;
-  /** Each is a file of the user's, and what to print after its name. */
+  /** Each warning has a user's file, and the text to print after the file's name. */
   warnings: [file: string, remark: string][];
 }
 
 export type JobResult = { error: string; sources: ModuleFacts["sources"] } | { facts: ModuleFacts };
 
-/** The translation units of a program that seldom change, beside its "own". */
+/** The translation units of a program that seldom change. The remaining unit is called "own". */
 export const REUSED_UNITS = ["runtime", "library", "visitors"];

@@ -1,12 +1,12 @@
-// Builds the small QEMU that has the ce card. The binary is cached by content; the tree it was
-// built in is kept too, so that a change to the card recompiles one file.
+// Builds the small QEMU that has the ce card. The binary is cached under a hash of its inputs. The
+// build tree is kept too, so that a change to the card recompiles only that file.
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { cached, hash, hashPackageFiles, lookUp } from "../support/cache.js";
-import { run } from "../support/children.js";
+import { run } from "../support/child_processes.js";
 import { homebrewPrefix } from "../support/host.js";
-import { NEEDS, type Need, ensure } from "../support/needs.js";
+import { NEEDS, type Need, ensure } from "../support/host_requirements.js";
 import { inPackage, temporaryFolder } from "../support/paths.js";
 import { note, progress } from "../support/progress.js";
 import { pythonEnvironment } from "./python.js";
@@ -15,7 +15,10 @@ import { BINARY, firmwareFolders } from "./stock.js";
 import { claimTreesFolder, treesFolder, trimTrees, whileBuilding } from "./trees.js";
 import { compareVersions } from "./versions.js";
 
-/** QEMU looks for these, as for every path that it was configured with, in a `qemu-bundle` beside it. */
+/**
+ * QEMU looks for these folders, like all its configured paths, inside a `qemu-bundle` folder beside
+ * its binary.
+ */
 const FIRMWARE_PATH = Array.from({ length: 8 }, (_, index) => `/firmware${index}`);
 const CONFIGURE = [
   "--target-list=x86_64-softmmu",
@@ -33,10 +36,13 @@ const CONFIGURE = [
   ...(process.platform === "linux" && process.arch === "x64" ? ["--enable-kvm"] : []),
 ];
 
-/** Having no window to open, QEMU would listen on a TCP port unasked. We take this call out. */
+/**
+ * With no graphical display built in, QEMU would listen for VNC on a TCP port by default. We remove
+ * this call.
+ */
 const DEFAULT_VNC = 'vnc_parse("localhost:0,to=99,id=default");';
 
-/** Each source has a tree, of some 370 MiB, and so has each release that configures it anew. */
+/** There is a tree of about 370 MiB for each QEMU source and each set of configure options. */
 const KEPT_TREES = 2;
 
 const treeKey = (source: QemuSource): string =>
@@ -44,17 +50,17 @@ const treeKey = (source: QemuSource): string =>
 const binaryKey = (source: QemuSource): string =>
   hash(treeKey(source), DEFAULT_VNC, hashPackageFiles("qemu"));
 
-/** The QEMU with the card, if it is already built. */
+/** The path of our QEMU, if it is already built. */
 export function builtQemu(source = chosenSource()): string | undefined {
   const folder = lookUp("qemu", binaryKey(source));
   return folder && path.join(folder, BINARY);
 }
 
-/** The tools that `ceQemu` would use: none, once it is built. */
+/** The tools that `ceQemu` needs. It needs none once QEMU is built. */
 export const needsToBuild = (source = chosenSource()): Need[] =>
   builtQemu(source) ? [] : [...NEEDS.qemuBuild, ...NEEDS.qemuPython, ...needsOf(source)];
 
-/** The QEMU with the card, built now if need be. */
+/** The path of our QEMU, which is built first if necessary. */
 export async function ceQemu(source = chosenSource()): Promise<string> {
   const built = builtQemu(source);
   if (built) return built;
@@ -69,11 +75,16 @@ export async function ceQemu(source = chosenSource()): Promise<string> {
   return path.join(folder, BINARY);
 }
 
-/** The folder in which QEMU is compiled, up to date; its source is beside it. */
+/**
+ * Brings QEMU's build up to date, and returns its build folder. The source is beside that folder.
+ */
 export const objectsFolder = (source = chosenSource()): Promise<string> =>
   whileBuilding(treeKey(source), () => build(source));
 
-/** Links to the host's firmware, then copies of the source's own: an old host may lack a file. */
+/**
+ * Links to the host's firmware folders, followed by copies from the QEMU source, in case an old
+ * host lacks a file.
+ */
 function bundleFirmware(bundle: string, ownFirmware: string): void {
   const slots = FIRMWARE_PATH.map((name) => path.join(bundle, name));
   const forPc = /^(bios|vgabios|kvmvapic|\w+boot|pvh|efi-e1000).*\.(bin|rom)$|\/keymaps\/[a-z-]+$/;
@@ -86,7 +97,7 @@ function bundleFirmware(bundle: string, ownFirmware: string): void {
     fs.symlinkSync(folder, slots.shift() ?? "");
 }
 
-/** Each stage leaves a mark only when it is complete, so an interrupted build resumes. */
+/** Each stage records its completion, so an interrupted build resumes where it stopped. */
 async function build(source: QemuSource): Promise<string> {
   await ensure([...NEEDS.qemuBuild, ...needsOf(source)]);
   claimTreesFolder();
@@ -127,7 +138,7 @@ function configureArguments(tree: string): string[] {
   ];
 }
 
-/** Our choice of devices, less the switches that this source lacks, which it would refuse. */
+/** Our device configuration, without the switches that this QEMU version lacks and would reject. */
 function devicesFor(tree: string): string {
   const hardware = path.join(tree, "hw");
   const declared = fs
@@ -141,7 +152,10 @@ function devicesFor(tree: string): string {
     );
 }
 
-/** Touches only files whose text changes: ninja goes by modification times. */
+/**
+ * Copies the card into the tree. Only changed files are written, because ninja compares
+ * modification times.
+ */
 function addCard(tree: string): void {
   const read = (file: string): string => (fs.existsSync(file) ? fs.readFileSync(file, "utf8") : "");
   const write = (name: string, text: string): void => {
@@ -162,7 +176,7 @@ function addCard(tree: string): void {
   for (const main of ["softmmu/vl.c", "system/vl.c"]) {
     write(main, read(path.join(tree, main)).replace(DEFAULT_VNC, ""));
   }
-  // We build no firmware, and Debian's tarballs lack the files that this would look for.
+  // We build no firmware, and Debian's tarballs lack the files that the original would look for.
   write("pc-bios/meson.build", "roms = []\n");
   append("hw/net/trace-events", read(inPackage("qemu/trace-events")));
   const sources = card.filter((name) => name.endsWith(".c")).map((name) => `'${name}'`);

@@ -1,7 +1,7 @@
-"""Stands in for distlib, as far as QEMU's configure uses it.
+"""A minimal replacement for the parts of distlib that QEMU's configure script uses.
 
 On a host without distlib, configure borrows the copy inside pip. From pip 25.2 on that copy cannot
-compare versions, so here pip's `packaging` does.
+compare versions, so this one uses pip's `packaging` for that.
 """
 
 import sys

@@ -1,14 +1,16 @@
-// From version 8 on, QEMU's build makes a Python environment, for which a host may be too old or too new.
+// Supplies the Python packages that QEMU's build needs from version 8 on, where the host's are too
+// old or too new.
 import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { privateApt, unpackPackages } from "../support/apt.js";
-import { NEEDS, ensure } from "../support/needs.js";
+import { NEEDS, ensure } from "../support/host_requirements.js";
 import { inPackage, which } from "../support/paths.js";
 
 /**
- * Upstream's tarballs bring their Python packages along, among them a newer meson than Debian 12's.
- * For Debian's, which do not, we unpack those of the backports beside the source.
+ * Upstream's tarballs include their Python packages, such as a newer meson than Debian 12 has.
+ * Debian's source packages do not, so we unpack the packages from Debian's backports beside the
+ * source.
  */
 async function packagesFor(tree: string): Promise<string[]> {
   const wheels = path.join(tree, "python/wheels");
@@ -28,7 +30,10 @@ async function packagesFor(tree: string): Promise<string[]> {
   return [path.join(root, "usr/lib/python3/dist-packages")];
 }
 
-/** Ours, unless the host has the real one. It is copied, as Python writes beside what it imports. */
+/**
+ * Our minimal distlib, unless the host has the real one. It is copied, because Python writes caches
+ * beside a module.
+ */
 function distlibFor(tree: string): string[] {
   if (spawnSync("python3", ["-c", "import distlib.version"]).status === 0) return [];
   const folder = path.join(tree, "../stand-ins");
@@ -40,7 +45,7 @@ function distlibFor(tree: string): string[] {
   return [folder];
 }
 
-/** The environment variables that let this source build. */
+/** The environment variables needed to build this source. */
 export async function pythonEnvironment(tree: string): Promise<Record<string, string>> {
   if (!fs.existsSync(path.join(tree, "pythondeps.toml"))) return {};
   await ensure(NEEDS.qemuPython);

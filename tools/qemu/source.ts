@@ -1,24 +1,26 @@
-// Where QEMU's source comes from: the host's apt, the pinned release, or the user's own copy.
+// Obtains QEMU's source: from the host's apt repository, as a pinned upstream release, or from the
+// user's own copy.
 import fs from "node:fs";
 import path from "node:path";
 import { NetworkError, privateApt } from "../support/apt.js";
-import { ToolError, run } from "../support/children.js";
+import { ToolError, run } from "../support/child_processes.js";
+import { commandName } from "../support/command_name.js";
 import { type Download, download } from "../support/download.js";
 import { UserError, withFile } from "../support/errors.js";
-import { NEEDS, type Need } from "../support/needs.js";
+import { NEEDS, type Need } from "../support/host_requirements.js";
 import { packageManager } from "../support/packages.js";
 import { inCache } from "../support/paths.js";
 import { note } from "../support/progress.js";
 import { PINNED, isSupported, requireSupported } from "./versions.js";
 
 export interface QemuSource {
-  /** Differs between sources that could build differently. */
+  /** Identifies the source in cache keys. */
   id: string;
-  /** The user's folder or tarball; absent for a source that we fetch. */
+  /** The user's folder or tarball. Absent for a source that we download. */
   path?: string;
 }
 
-/** The host's source package if it has one that will do, and else the pinned release. */
+/** The host's source package if its version is supported, and otherwise the pinned release. */
 const DEFAULT: QemuSource = { id: "debian" };
 const UPSTREAM: QemuSource = { id: PINNED.file };
 const choiceFile = (): string => inCache("qemu-source.json");
@@ -32,7 +34,7 @@ export function needsOf(source: QemuSource): Need[] {
   return usesApt(source) ? NEEDS.sourcePackage : NEEDS.download;
 }
 
-/** Checks what the user named: a path, `upstream`, or `default` (also called `debian`). */
+/** Validates the user's choice: a path, `upstream`, or `default` (also called `debian`). */
 export function describeSource(name: string): QemuSource {
   if (name === "default" || name === "debian") return DEFAULT;
   if (name === "upstream") return UPSTREAM;
@@ -49,7 +51,7 @@ export function versionOf(folder: string, name = folder): string {
   const file = path.join(folder, "VERSION");
   if (fs.existsSync(file)) {
     const version = fs.readFileSync(file, "utf8").trim();
-    // One too old for meson is still QEMU, and is refused by its version.
+    // A version too old to use meson is still QEMU, so let the caller reject it by its version.
     if (!isSupported(version) || fs.existsSync(path.join(folder, "hw/net/meson.build")))
       return version;
   }
@@ -73,7 +75,7 @@ function pinnedRelease(): Download {
   return { url: `${site}/${PINNED.file}`, sha256: PINNED.sha256 };
 }
 
-/** Puts a private copy of the source at `destination`, whole or not at all. */
+/** Puts a private copy of the source at `destination`. After a failure, nothing is left there. */
 export async function unpackSource(
   source: QemuSource,
   destination: string,
@@ -96,8 +98,8 @@ export async function unpackSource(
     if (!(error instanceof NetworkError)) throw error;
     throw new UserError(
       `the first run needs QEMU's source, and ${error.message}\n` +
-        `Or bring ${PINNED.site}/${PINNED.file} from another computer, and run\n` +
-        `  nucleo setup --qemu-source ${PINNED.file}\n` +
+        `Or copy ${PINNED.site}/${PINNED.file} from another computer, and run\n` +
+        `  ${commandName()} setup --qemu-source ${PINNED.file}\n` +
         "Meanwhile, --nic e1000 runs programs on this system's own QEMU.",
     );
   } finally {
@@ -107,7 +109,7 @@ export async function unpackSource(
 
 async function untar(tarball: string, tree: string): Promise<void> {
   fs.mkdirSync(tree);
-  // The firmware's own sources are most of a release, and we build none of them.
+  // Skip the firmware sources, which are most of a release and which we do not build.
   const unwanted = ["edk2", "u-boot*", "skiboot", "ipxe"].map((name) => `--exclude=*/roms/${name}`);
   await run("tar", ["-xf", tarball, "--strip-components=1", "--no-same-owner", ...unwanted], {
     cwd: tree,
@@ -126,9 +128,9 @@ async function copyOwn(own: string, tree: string): Promise<void> {
   });
 }
 
-/** False, with a word on why, if apt has no source that the card builds in. */
+/** Returns false, after printing the reason, if apt has no supported version of the source. */
 async function fetchWithApt(scratch: string, tree: string): Promise<boolean> {
-  const willDo = (version: string): boolean => {
+  const checkVersion = (version: string): boolean => {
     if (!isSupported(version)) note(`the card does not build in this system's QEMU ${version}`);
     return isSupported(version);
   };
@@ -138,13 +140,13 @@ async function fetchWithApt(scratch: string, tree: string): Promise<boolean> {
     if (error instanceof ToolError) return error.output;
     throw error;
   });
-  // A package's patches may raise the last number, so only the first two can be judged yet.
+  // The package's patches may raise the last version number, so check only the first two for now.
   const [, description = "", series] = / (qemu_(\d+\.\d+)\S*\.dsc) /.exec(files) ?? [];
   if (!series) note(`apt has no source package of QEMU${/^E(: .*)/m.exec(files)?.[1] ?? ""}`);
-  if (!series || !willDo(series)) return false;
+  if (!series || !checkVersion(series)) return false;
   await apt("apt-get", "source", "--download-only", "qemu");
   await run("dpkg-source", ["-x", description, tree], { cwd: scratch });
-  if (willDo(versionOf(tree))) return true;
+  if (checkVersion(versionOf(tree))) return true;
   fs.rmSync(tree, { recursive: true });
   return false;
 }

@@ -1,9 +1,10 @@
-// Where QEMU is compiled. Its build refuses paths with spaces and the like, so when the cache has
-// such a path, the trees are in a private folder elsewhere.
+// Manages the folders in which QEMU is compiled. QEMU's build rejects paths with spaces and other
+// special characters, so if the cache has such a path, the build trees go in a private folder
+// elsewhere.
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
-import { evict } from "../../bin/holds.js";
+import { evict } from "../../bin/cache_locks.js";
 import { hash } from "../support/cache.js";
 import { UserError } from "../support/errors.js";
 import { OUR_NAMES, sizeOf } from "../support/eviction.js";
@@ -18,7 +19,10 @@ export function treesFolder(): string {
   return path.join(parent, `nucleo-qemu-${process.getuid?.()}-${hash(cache)}`);
 }
 
-/** Its name can be guessed, and we run what is in it, so outside the cache it must be our own. */
+/**
+ * Creates the folder. Outside the cache its name is predictable, and we run code from it, so check
+ * that we own it.
+ */
 export function claimTreesFolder(): void {
   const folder = treesFolder();
   const isOutside = path.basename(folder) !== "qemu-trees";
@@ -28,11 +32,11 @@ export function claimTreesFolder(): void {
     throw new UserError(`QEMU is compiled in ${folder}, which somebody else has made: remove it`);
 }
 
-/** Runs `work` while no other run uses the tree of that name. */
+/** Runs `work` while holding the lock on the named tree. */
 export const whileBuilding = <T>(tree: string, work: () => Promise<T>): Promise<T> =>
   exclusively(`qemu-${tree}`, "building QEMU", work);
 
-/** Removes all but the `kept` trees that were built in last, and returns the bytes freed. */
+/** Removes all but the `kept` most recently used trees, and returns the bytes freed. */
 export async function trimTrees(kept: number): Promise<number> {
   const folder = treesFolder();
   const used = (tree: string): number => fs.statSync(tree, { throwIfNoEntry: false })?.mtimeMs ?? 0;

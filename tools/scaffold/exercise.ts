@@ -1,36 +1,39 @@
-// The folder that a student gets, and the one that a teacher starts an exercise from.
+// Generates the files of a student's exercise folder, and of a teacher's copy of an exercise.
 import fs from "node:fs";
 import path from "node:path";
 import { DEFAULT_EXERCISE, DRIVER, FORMAT, MANIFEST } from "../exercise/answer.js";
 import type { Exercise } from "../exercise/exercise.js";
 import { PRIMITIVES } from "../exercise/shape.js";
+import { LAUNCHER } from "../support/command_name.js";
 import { filesUnder, inPackage } from "../support/paths.js";
 import { type Files, editorTypes, json } from "./folder.js";
-import { kitTable } from "./kit.js";
+import { driverApiTable } from "./driver_api_table.js";
+import { launcherScript } from "./launcher.js";
 
-const IMPORTS = { nucleo: "user/index", "nucleo/driver": "io/kit/index" };
+const IMPORTS = { nucleo: "user/index", "nucleo/driver": "io/api/index" };
 
 function manifestOf({ name, isBuiltIn, shape: { chain, sends } }: Exercise): object {
   if (isBuiltIn && name === DEFAULT_EXERCISE) return { format: 1 };
   return { format: FORMAT, exercise: name, custom: !isBuiltIn || undefined, chain, sends };
 }
 
-/** The task, with what every task ends with. */
+/** The task, followed by the reference section that all tasks share. */
 function taskText(exercise: Exercise, name: string): string {
-  const kit = fs
-    .readFileSync(inPackage("tools/scaffold/kit", `${name}.txt`), "utf8")
-    .replace("@TABLE", () => kitTable(name === "TESTO.md" ? "it" : "en"));
+  const reference = fs
+    .readFileSync(inPackage("tools/scaffold/task_reference", `${name}.txt`), "utf8")
+    .replace("@TABLE", () => driverApiTable(name === "TESTO.md" ? "it" : "en"));
   const runs = exercise.has("messages.jsonl")
-    ? kit
-    : kit.replaceAll(" --messages messages.jsonl", "");
-  // A teacher's checks stay with the teacher, and there may be no program.
+    ? reference
+    : reference.replaceAll(" --messages messages.jsonl", "");
+  // Leave out the `grade` command for a teacher's exercise, whose checks the student lacks, and all
+  // commands if there is no program.
   const ending = runs
-    .replace(/^nucleo grade .*\n/m, exercise.isBuiltIn ? "$&" : "")
+    .replace(/^\.\/nucleo grade .*\n/m, exercise.isBuiltIn ? "$&" : "")
     .replace(/\n## (Try it|Come provarlo)[^]*/, exercise.has("main.ts") ? "$&" : "");
   return `${exercise.read(name).replace(/<!--\s*\w+\s*-->\s*/g, "")}\n${ending}`;
 }
 
-/** Only these files go to a student: the checks and the model answer do not. */
+/** The files that a student gets. They do not include the checks or the model answer. */
 export function studentFiles(exercise: Exercise, withSolution = false): Files {
   const present = (...names: string[]): string[] => names.filter((name) => exercise.has(name));
   const datasheet = fs.readFileSync(inPackage("docs/datasheet.md"), "utf8");
@@ -44,8 +47,9 @@ export function studentFiles(exercise: Exercise, withSolution = false): Files {
     ...Object.fromEntries(
       present("main.ts", "messages.jsonl", PRIMITIVES).map((name) => [name, exercise.read(name)]),
     ),
-    // Its links to the rest of the manual would lead nowhere.
+    // Remove the links to other pages of the manual, which the folder does not have.
     "DATASHEET.md": datasheet.replace(/\[([^\]]*)\]\((?!#|https?:)[^)]*\)/g, "$1"),
+    [LAUNCHER]: launcherScript(),
     [MANIFEST]: json(manifestOf(exercise)),
     ...editorTypes(IMPORTS, exercise.has(PRIMITIVES) ? { "nucleo/exercise": PRIMITIVES } : {}),
   };
@@ -54,9 +58,10 @@ export function studentFiles(exercise: Exercise, withSolution = false): Files {
 export function teacherFiles(exercise: Exercise): Files {
   const own = filesUnder(exercise.folder)
     .map((file) => path.relative(exercise.folder, file))
-    .filter((name) => !name.startsWith(".") && name !== "tsconfig.json");
+    .filter((name) => !name.startsWith(".") && !["tsconfig.json", LAUNCHER].includes(name));
   return {
     ...Object.fromEntries(own.map((name) => [name, fs.readFileSync(exercise.file(name))])),
+    [LAUNCHER]: launcherScript(),
     ...editorTypes(
       { ...IMPORTS, "nucleo/marker": "marker/user/index" },
       { "nucleo/exercise": PRIMITIVES },

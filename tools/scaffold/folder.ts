@@ -1,4 +1,4 @@
-// Writing a new project or exercise.
+// Writes a generated folder, and the type declarations that an editor needs in it.
 import fs from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
@@ -9,7 +9,7 @@ export type Files = Record<string, string | Buffer>;
 
 export const json = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
 
-/** Writes nothing at all if any of the files is there already. */
+/** Writes nothing if any of the files already exists. */
 export function writeFolder(folder: string, files: Files): void {
   const taken = Object.keys(files).find((name) => fs.existsSync(path.join(folder, name)));
   if (taken) throw new UserError(`${path.join(folder, taken)} exists already; choose a new folder`);
@@ -17,12 +17,15 @@ export function writeFolder(folder: string, files: Files): void {
     const file = path.join(folder, name);
     withFile("write", file, () => {
       fs.mkdirSync(path.dirname(file), { recursive: true });
-      fs.writeFileSync(file, contents, { flag: "wx" });
+      const isScript = contents.slice(0, 2).toString() === "#!";
+      fs.writeFileSync(file, contents, { flag: "wx", mode: isScript ? 0o777 : 0o666 });
     });
   }
 }
 
-/** A file of kernel/, or of the marker's, and all that it imports, under `.types/`. */
+/**
+ * Adds a source file of the kernel or the marker, and every file that it imports, under `.types/`.
+ */
 function withImports(name: string, files: Files): void {
   if (files[`.types/${name}.ts`]) return;
   const place = name.startsWith("marker/")
@@ -37,7 +40,10 @@ function withImports(name: string, files: Files): void {
     withImports(absolute, files);
 }
 
-/** What lets an editor check AssemblyScript and resolve our imports, with nothing installed. `own` are imports that stand for files of the folder itself. */
+/**
+ * The files that let an editor type-check AssemblyScript and resolve our imports, with nothing
+ * installed. `own` maps further import names to files in the folder itself.
+ */
 export function editorTypes(
   imports: Record<string, string>,
   own: Record<string, string> = {},

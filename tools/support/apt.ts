@@ -1,16 +1,16 @@
-// Downloads from the host's own apt mirror, as any user, with no change to system files.
+// Downloads packages from the host's apt mirror, without root and without changing system files.
 import fs from "node:fs";
 import path from "node:path";
-import { ToolError, run } from "./children.js";
+import { ToolError, run } from "./child_processes.js";
 import { UserError } from "./errors.js";
 
 export type Apt = (tool: "apt-get" | "apt-cache", ...args: string[]) => Promise<string>;
 
-/** The mirror cannot be reached, as opposed to lacking what we want. */
+/** The mirror cannot be reached. This differs from a mirror that lacks the package. */
 export class NetworkError extends UserError {}
 
-/** What went wrong and what to check, if apt's output shows that the network is at fault. */
-export function networkTrouble(output: string): string | undefined {
+/** If apt's output shows a network failure, returns its cause and what to check. */
+export function networkProblem(output: string): string | undefined {
   const signs =
     /(Temporary failure resolving|Could not (resolve|connect|create a socket)|Unable to connect|Cannot initiate the connection|Connection (failed|timed out)|Something wicked|Certificate verification failed|407 +Proxy).*/;
   const cause = signs.exec(output)?.[0];
@@ -20,8 +20,9 @@ export function networkTrouble(output: string): string | undefined {
 }
 
 /**
- * The distribution's own repositories, among apt's "URI SUITE COMPONENT" lines. Mint and its like
- * have a codename of their own, but take their packages from the release that they are built on.
+ * Selects the distribution's own repositories from apt's "URI SUITE COMPONENT" lines. Derivatives
+ * such as Mint have their own codename, but take their packages from the release that they are
+ * based on.
  */
 export function ownRepositories(osRelease: string, targets: string): string[] {
   const codenames = ["UBUNTU", "DEBIAN", "VERSION"].map(
@@ -31,13 +32,14 @@ export function ownRepositories(osRelease: string, targets: string): string[] {
   const aliases = ["stable", "oldstable", "testing", "unstable", "sid", "kali-last-snapshot"];
   const inSuite = (suite: string | undefined): string[] =>
     lines.filter((line) => line.split(" ")[1] === suite);
-  // A third party's repository is often called "stable" too, so all the aliases count together.
+  // A third-party repository is often called "stable" too, so use the repositories of all the
+  // aliases.
   return codenames.map(inSuite).find((found) => found.length > 0) ?? aliases.flatMap(inSuite);
 }
 
 /**
- * An apt that works in `folder`, and knows this release's packages and maybe its backports. A
- * command that fails because the mirror was out of reach throws a NetworkError.
+ * Sets up an apt whose state is in `folder`, with this release's packages and optionally its
+ * backports. The returned function throws a NetworkError if the mirror cannot be reached.
  */
 export async function privateApt(
   folder: string,
@@ -56,7 +58,8 @@ export async function privateApt(
     path.join(state, "sources.list"),
     sources.map((line) => `${type} ${line}\n`).join(""),
   );
-  // Unlike a default release, a pin does no harm where there are no backports.
+  // Prefer backports with a pin. Unlike a default release, a pin is harmless if there are no
+  // backports.
   fs.writeFileSync(
     path.join(state, "preferences"),
     "Package: *\nPin: release a=*-backports\nPin-Priority: 990\n",
@@ -72,14 +75,16 @@ export async function privateApt(
   const call: Apt = (tool, ...args) =>
     run(tool, [...options, ...args], { cwd: folder, env: { LC_ALL: "C" } });
   const outputOf = (error: unknown): string => (error instanceof ToolError ? error.output : "");
-  // A third party's repository may lack what we ask for, so trouble counts only if a download fails.
+  // A third-party repository may make the update fail, so its errors matter only if a download
+  // fails too.
   const updated = await call("apt-get", "update").catch(outputOf);
   return (...words) =>
     call(...words).catch((error: unknown) => {
       if (!(error instanceof ToolError)) throw error;
-      const trouble = networkTrouble(error.output + updated);
+      const trouble = networkProblem(error.output + updated);
       if (trouble) throw new NetworkError(`cannot reach apt's mirror: ${trouble}`);
-      // The cause may lie in the update: a wrong clock, for one, makes every list invalid.
+      // Include the update's errors, which may be the cause. A wrong clock, for example, makes
+      // every list invalid.
       const earlier = updated.match(/^E: .*/gm) ?? [];
       throw new ToolError(words[0], [...earlier, error.output].join("\n"), error.timedOut);
     });

@@ -1,2 +1,2 @@
-/** Numbers as 4 bytes each, in the host's byte order. */
+/** Packs numbers into a buffer as 32-bit words, in the host's byte order. */
 export const words = (values: number[]): Buffer => Buffer.from(Uint32Array.from(values).buffer);

@@ -1,11 +1,12 @@
-// The cache: `KIND/KEY` folders, each named after everything that decides its contents.
+// The build cache. Each entry is a folder `KIND/KEY`, where the key is a hash of everything that
+// determines its contents.
 import { createHash } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
-import { hold, newDraft, publish, release } from "../../bin/holds.js";
+import { hold, newDraft, publish, release } from "../../bin/cache_locks.js";
 import { makeRoomFor, recordSize } from "./eviction.js";
 import { filesUnder, inCache, inPackage } from "./paths.js";
-import { inTurn } from "./turns.js";
+import { inTurn } from "./in_turn.js";
 
 export { release };
 
@@ -23,15 +24,19 @@ export function hashPackageFiles(...names: string[]): string {
   );
 }
 
-/** The folder of a cache entry, if it exists. It stays until `release`, or this process's end. */
+/**
+ * The folder of a cache entry, if it exists. The entry is locked until `release` is called or this
+ * process ends.
+ */
 export function lookUp(kind: string, key: string): string | undefined {
   const folder = inCache(kind, key);
   return hold(folder) ? folder : undefined;
 }
 
 /**
- * Fills a draft folder, then files it under the key that `fill` returns. An entry appears whole
- * or not at all, so an interrupted run leaves nothing to trust, and two runs can race safely.
+ * Lets `fill` write a draft folder, then publishes it under the key that `fill` returns. An entry
+ * appears complete or not at all, so an interrupted run leaves no bad entry, and two runs can race
+ * safely.
  */
 export async function store(
   kind: string,

@@ -1,11 +1,12 @@
-// Fetches one file whose digest is known. curl brings the user's proxies and certificates with it.
+// Downloads one file and checks its SHA-256. It uses curl, which follows the user's proxy and
+// certificate settings.
 import { createHash } from "node:crypto";
 import fs from "node:fs";
 import { pipeline } from "node:stream/promises";
 import { NetworkError } from "./apt.js";
-import { ToolError, run } from "./children.js";
+import { ToolError, run } from "./child_processes.js";
 import { UserError } from "./errors.js";
-import { NEEDS, ensure } from "./needs.js";
+import { NEEDS, ensure } from "./host_requirements.js";
 import { progress } from "./progress.js";
 
 export interface Download {
@@ -13,14 +14,14 @@ export interface Download {
   sha256: string;
 }
 
-/** The file is left only if it is the right one. */
+/** The file is deleted if the download fails or its hash is wrong. */
 export async function download({ url, sha256 }: Download, file: string): Promise<void> {
   await ensure(NEEDS.download);
   const report = progress(`downloading ${url.split("/").at(-1)}`);
-  const patience = ["--connect-timeout", "30", "--speed-limit", "1", "--speed-time", "60"];
+  const timeouts = ["--connect-timeout", "30", "--speed-limit", "1", "--speed-time", "60"];
   try {
-    await run("curl", ["--fail", "--location", "--progress-bar", ...patience, "-o", file, url], {
-      // curl reads this one in lower case only.
+    await run("curl", ["--fail", "--location", "--progress-bar", ...timeouts, "-o", file, url], {
+      // curl reads this variable only in lower case.
       env: { http_proxy: process.env.http_proxy ?? process.env.HTTP_PROXY },
       onLog(text) {
         for (const [, percent] of text.matchAll(/(\d+)[.,]\d%/g)) report(Number(percent), 100);

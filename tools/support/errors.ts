@@ -1,4 +1,8 @@
-/** Something the user can mend: bad usage, a bad input file, a compile error, a missing tool. */
+// The error classes for problems that the user can fix, and functions that print them.
+
+/**
+ * An error that the user can fix: bad usage, a bad input file, a compile error or a missing tool.
+ */
 export class UserError extends Error {}
 
 /** The program or driver does not compile. The message names the file and line. */
@@ -14,7 +18,10 @@ export class CompileError extends UserError {
   }
 }
 
-/** A compile error starts with its place, as editors expect; the rest say who is speaking. */
+/**
+ * A compile error starts with its file and line, as editors expect. Other errors start with
+ * "nucleo: ".
+ */
 export function report(error: UserError): void {
   process.stderr.write(`${error instanceof CompileError ? "" : "nucleo: "}${error.message}\n`);
 }
@@ -33,13 +40,13 @@ const FILE_PROBLEMS: Record<string, string> = {
   ENOSPC: "the disk is full",
   EDQUOT: "the disk quota is used up",
   ENAMETOOLONG: "its name is too long",
-  EBADF: "it is not open for that",
+  EBADF: "it is not open for reading or writing",
 };
 
 export const describeProblem = ({ code = "", message }: NodeJS.ErrnoException): string =>
   FILE_PROBLEMS[code] ?? message;
 
-/** Runs a file operation on a path the user gave, and words its failure for them. */
+/** Runs a file operation on a path that the user gave, and turns a failure into a `UserError`. */
 export function withFile<T>(verb: "read" | "write", file: string, operation: () => T): T {
   try {
     return operation();

@@ -1,19 +1,25 @@
-// Keeps the cache within its limit, by evicting what has gone unused for longest.
+// Keeps the cache within its size limit, by evicting the least recently used entries.
 import fs from "node:fs";
 import path from "node:path";
-import { HOLDERS, evict } from "../../bin/holds.js";
+import { HOLDERS, evict } from "../../bin/cache_locks.js";
 import { UserError } from "./errors.js";
 import { inCache } from "./paths.js";
 
 const DEFAULT_LIMIT_MIB = 512;
-/** Only these folders are ours to empty: the cache may have been put among other files. */
+/**
+ * Only these folders are ever emptied, because the cache's folder may hold the user's own files
+ * too.
+ */
 const KINDS = ["tools", "objects", "kernels", "programs", "imports", "images", "bench", "linux"];
 export const OUR_NAMES = /^([\da-f]{20}|draft-|evicted-|debian-kernel$)/;
 const SLACK = 1 / 32;
 const SIZE_FILE = ".size";
-/** A draft is held an instant after it is made. */
+/** A draft is locked just after it is created, so a new one is left alone for this long. */
 const NEW_DRAFT_MS = 60_000;
-/** Each edit of the card makes a new QEMU. The latest ones stay, whatever the limit. */
+/**
+ * Each edit of the card makes a new QEMU binary. This many of the latest are kept, whatever the
+ * limit.
+ */
 const KEPT_QEMUS = 4;
 
 export interface Entry {
@@ -28,7 +34,10 @@ export function cacheLimit(): number {
   throw new UserError(`NUCLEO_CACHE_MIB must be a whole number of MiB, not "${text}"`);
 }
 
-/** Another run may be removing what we look at. */
+/**
+ * Returns `otherwise` if the operation fails, as it does when another run has just removed the
+ * file.
+ */
 function unlessGone<T>(look: () => T, otherwise: T): T {
   try {
     return look();
@@ -45,14 +54,14 @@ export function sizeOf(file: string): number {
   }, 0);
 }
 
-/** Spares every later run from walking the entry. */
+/** Stores an entry's size in it, so that later runs need not add up its files. */
 export function recordSize(entry: string): number {
   const size = sizeOf(entry);
   fs.writeFileSync(path.join(entry, SIZE_FILE), String(size));
   return size;
 }
 
-/** The entries of some kinds, the longest unused first. */
+/** The entries of these kinds, least recently used first. */
 export function entriesOf(...kinds: string[]): Entry[] {
   const describe = (entry: string): Entry[] => {
     const used = fs.statSync(entry).mtimeMs;
@@ -73,7 +82,10 @@ export function entriesOf(...kinds: string[]): Entry[] {
 export const totalOf = (entries: Entry[]): number =>
   entries.reduce((sum, { bytes }) => sum + bytes, 0);
 
-/** Evicts until `limit` bytes are left, or only what is in use. Returns the bytes freed. */
+/**
+ * Evicts entries until at most `limit` bytes are left, or only locked entries. Returns the bytes
+ * freed.
+ */
 export function trimCache(limit: number): number {
   const oldQemus = entriesOf("qemu").slice(0, -KEPT_QEMUS);
   const entries = [...oldQemus, ...entriesOf(...KINDS)];
@@ -85,7 +97,10 @@ export function trimCache(limit: number): number {
   return freed;
 }
 
-/** Looking at every entry takes a while, so each trim makes room for a number of new ones. */
+/**
+ * Scanning every entry is slow, so each trim frees some spare room, and the next waits until that
+ * is used up.
+ */
 export function makeRoomFor(bytes: number): void {
   const [ledger, limit] = [inCache("added"), cacheLimit()];
   const earlier = unlessGone(

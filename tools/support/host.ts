@@ -1,4 +1,4 @@
-// Where this host keeps the tools and files that distributions name differently.
+// Locates the host's tools and files whose names differ between distributions.
 import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
@@ -6,7 +6,7 @@ import { firstCommand, which } from "./paths.js";
 
 export const IS_X86_LINUX = process.platform === "linux" && process.arch === "x64";
 
-/** What precedes `gcc`, `ld` and the rest in the names of the tools that make x86-64 ELF files. */
+/** The prefix of `gcc`, `ld` and the other tools that make x86-64 ELF files on this host. */
 export function toolPrefix(): string {
   if (process.env.NUCLEO_CROSS !== undefined) return process.env.NUCLEO_CROSS;
   if (IS_X86_LINUX) return "";
@@ -15,11 +15,14 @@ export function toolPrefix(): string {
 
 export const binutil = (name: string): string => toolPrefix() + name;
 
-/** An older gcc refuses even unused floating-point helpers in code that may not use floating point. */
+/**
+ * An older gcc rejects even unused floating-point helpers in code that is compiled without floating
+ * point.
+ */
 const OLDEST_GCC = 11;
 
-/** Why the kernel cannot be compiled, if this host's gcc is too old. */
-export function compilerTrouble(): string | undefined {
+/** An error message if this host's gcc is too old to compile the kernel. */
+export function compilerProblem(): string | undefined {
   const { stdout } = spawnSync(binutil("gcc"), ["-dumpversion"], { encoding: "utf8" });
   const version = parseInt(stdout);
   if (!(version < OLDEST_GCC)) return undefined;
@@ -40,7 +43,7 @@ export function grubFont(): string | undefined {
 
 const OVMF_FOLDERS = ["/usr/share/OVMF", "/usr/share/edk2/ovmf", "/usr/share/edk2/x64"];
 
-/** UEFI firmware without Secure Boot, and the variables of the same size that go with it. */
+/** Finds UEFI firmware without Secure Boot, and its matching variable store. */
 export function ovmf(folders = OVMF_FOLDERS): { code: string; vars: string } | undefined {
   return folders
     .flatMap((folder) =>
@@ -52,7 +55,7 @@ export function ovmf(folders = OVMF_FOLDERS): { code: string; vars: string } | u
     .find(({ code, vars }) => fs.existsSync(code) && fs.existsSync(vars));
 }
 
-/** Compilers do not look in Homebrew's folders unless they are told to. */
+/** Homebrew's folder, if there is one. Compilers do not search it by default. */
 export function homebrewPrefix(): string | undefined {
   if (!which("brew")) return undefined;
   return spawnSync("brew", ["--prefix"], { encoding: "utf8" }).stdout?.trim() || undefined;

@@ -1,4 +1,4 @@
-// Debian's Linux kernel for virtual machines, unpacked and not installed.
+// Downloads and unpacks Debian's Linux kernel for virtual machines, without installing it.
 import fs from "node:fs";
 import path from "node:path";
 import { privateApt, unpackPackages } from "./apt.js";
@@ -7,7 +7,10 @@ import { note } from "./progress.js";
 
 const PARTS = /\blinux-(image|binary|base|modules|headers|kbuild)-\d\S+/g;
 
-/** A temporary folder with the files of these meta-packages, and the kernel's own among them. */
+/**
+ * Unpacks these meta-packages in a temporary folder. Returns that folder and the path of the kernel
+ * image.
+ */
 export async function unpackLinux(...wanted: string[]): Promise<{ root: string; image: string }> {
   note("downloading Debian's Linux kernel");
   const folder = temporaryFolder();

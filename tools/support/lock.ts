@@ -1,8 +1,12 @@
+// A lock between `nucleo` processes, for work that must not run twice at once, such as building
+// QEMU.
 import fs from "node:fs";
 import { inCache } from "./paths.js";
 import { note } from "./progress.js";
 
-/** Runs `work` while no other run holds the same lock. A dead holder's lock lapses in seconds. */
+/**
+ * Runs `work` while holding the named lock. If the holder dies, the lock expires within seconds.
+ */
 export async function exclusively<T>(
   name: string,
   task: string,

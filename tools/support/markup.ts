@@ -1,4 +1,4 @@
-// HTML and XML in which users' text stays text.
+// A template tag for HTML and XML that escapes the values put into it.
 
 export class Markup {
   constructor(readonly text: string) {}
@@ -6,7 +6,10 @@ export class Markup {
 
 export type Part = Markup | string | number | undefined | Part[];
 
-/** An attribute would lose a plain tab or line end, and XML has no way to write other controls. */
+/**
+ * Tabs and newlines are escaped so that an attribute keeps them. XML cannot represent other control
+ * characters.
+ */
 function render(part: Part): string {
   if (Array.isArray(part)) return part.map(render).join("");
   if (part instanceof Markup) return part.text;
@@ -15,6 +18,6 @@ function render(part: Part): string {
     .replace(/\p{Cc}/gu, "?");
 }
 
-/** A template whose values go in as text, unless they came from another such template. */
+/** Escapes each value, unless it is the result of another `markup` template. */
 export const markup = (parts: TemplateStringsArray, ...values: Part[]): Markup =>
   new Markup(String.raw({ raw: parts }, ...values.map(render)));

@@ -1,4 +1,4 @@
-// Writing a result where the user asked: whole or not at all, and over nothing unless told to.
+// Writes output files safely: atomically, and without overwriting anything unless asked to.
 import fs from "node:fs";
 import path from "node:path";
 import { UserError, withFile } from "./errors.js";
@@ -8,7 +8,7 @@ const statOf = (file: string): fs.Stats | undefined =>
 
 export const isBlockDevice = (file: string): boolean => statOf(file)?.isBlockDevice() ?? false;
 
-/** Refuses early what `writeOutput` would refuse after the work is done. */
+/** Throws now if `writeOutput` would reject the file later, after the work is done. */
 export function checkOutput(file: string, overwrite: boolean): void {
   const stats = statOf(file);
   if (stats && !stats.isFile() && !stats.isBlockDevice())
@@ -24,7 +24,7 @@ export function checkOutput(file: string, overwrite: boolean): void {
   );
 }
 
-/** Writing over one of the run's own inputs would destroy it. */
+/** Throws if an output file is also one of the inputs. */
 export function refuseToOverwrite(
   outputs: (string | undefined)[],
   inputs: (string | undefined)[],

@@ -1,8 +1,8 @@
-// The host's package manager: the line that installs what is missing and, for apt, running it.
+// Installs missing packages with apt. For other package managers, it prints the command to run.
 import fs from "node:fs";
 import readline from "node:readline/promises";
-import { networkTrouble } from "./apt.js";
-import { ToolError, run } from "./children.js";
+import { networkProblem } from "./apt.js";
+import { ToolError, run } from "./child_processes.js";
 import { UserError } from "./errors.js";
 import { exclusively } from "./lock.js";
 import { which } from "./paths.js";
@@ -12,14 +12,17 @@ const COMMANDS = { apt: "apt-get", dnf: "dnf", pacman: "pacman", brew: "brew" };
 export type Manager = keyof typeof COMMANDS;
 
 export interface Need {
-  /** What to look for where no package is known. */
+  /** The name to show to the user. */
   what: string;
-  /** What provides it under each manager, if anything does. */
+  /** The packages that provide it, for each package manager that has them. */
   packages: Partial<Record<Manager, string>>;
   present(): boolean;
 }
 
-/** Fedora and Arch can have an apt-get that does not manage them, so apt must also have a dpkg. */
+/**
+ * Fedora and Arch can have an apt-get that does not manage the system, so apt wins a tie only on
+ * Debian and its derivatives.
+ */
 export function packageManager(): Manager | undefined {
   const found = (Object.keys(COMMANDS) as Manager[]).filter((name) => which(COMMANDS[name]));
   return found.length > 1 && !fs.existsSync("/etc/debian_version")
@@ -43,7 +46,7 @@ function aptSteps(packages: string[]): string[][] {
   ];
 }
 
-/** The line to type, and the things that no package is known for. */
+/** The command that installs these, followed by any that must be installed by hand. */
 export function howToInstall(needs: Need[], manager = packageManager()): string {
   const unknown = needs.filter((need) => !manager || !need.packages[manager]);
   const byHand = `install ${[...new Set(unknown.map(({ what }) => what))].join(", ")}`;
@@ -73,19 +76,19 @@ async function installWithApt(packages: string[]): Promise<void> {
   const proxies = Object.entries(process.env)
     .filter(([name]) => /^(https?|no)_proxy$/i.test(name))
     .map(([name]) => name);
-  let said = "";
+  let output = "";
   for (const [tool = "", ...args] of aptSteps(packages)) {
-    const patience = tool === "apt-get" ? ["-o", "DPkg::Lock::Timeout=300"] : [];
-    const words = ["DEBIAN_FRONTEND=noninteractive", "LC_ALL=C", tool, ...patience, ...args];
+    const lockTimeout = tool === "apt-get" ? ["-o", "DPkg::Lock::Timeout=300"] : [];
+    const words = ["DEBIAN_FRONTEND=noninteractive", "LC_ALL=C", tool, ...lockTimeout, ...args];
     const keep = proxies.length > 0 ? [`--preserve-env=${proxies.join()}`] : [];
     try {
-      said += await (isRoot() ? run("env", words) : run("sudo", [...keep, "env", ...words]));
+      output += await (isRoot() ? run("env", words) : run("sudo", [...keep, "env", ...words]));
     } catch (error) {
       if (!(error instanceof ToolError)) throw error;
-      said += error.output;
-      // One unreachable repository fails the update, yet the packages may come from another.
+      output += error.output;
+      // One unreachable repository makes the update fail, but the packages may come from another.
       if (args[0] === "update") continue;
-      const trouble = networkTrouble(said);
+      const trouble = networkProblem(output);
       throw trouble
         ? new UserError(`cannot download the packages: ${trouble}`)
         : new ToolError(tool, error.output, false);
@@ -93,7 +96,7 @@ async function installWithApt(packages: string[]): Promise<void> {
   }
 }
 
-/** Installs what is missing: at once as root, otherwise through sudo if the user agrees. */
+/** Installs what is missing: directly as root, and otherwise with sudo if the user agrees. */
 export async function ensure(needs: Need[]): Promise<void> {
   if (missing(needs).length === 0) return;
   await exclusively("apt", "installing packages", async () => {

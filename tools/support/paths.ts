@@ -1,3 +1,4 @@
+// Helpers for paths: in the package and the cache, in temporary folders, and on PATH.
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
@@ -8,8 +9,8 @@ export const inPackage = (...parts: string[]): string => path.join(packageRoot, 
 export const inCache = (...parts: string[]): string => path.join(cacheRoot, ...parts);
 
 /**
- * Whether every tool takes this path as it is. QEMU's and Linux's builds refuse spaces and more,
- * and the path of a Unix socket has about 100 bytes.
+ * True if every tool accepts this path. The builds of QEMU and Linux reject spaces and other
+ * special characters, and the path of a Unix socket is limited to about 100 bytes.
  */
 export const isPlain = (file: string): boolean => /^\/[\w./-]{0,63}$/.test(file);
 
@@ -44,7 +45,10 @@ export function temporaryFolder(): string {
   return folder;
 }
 
-/** The file, or a link to it, for a tool that would read words or commands into its path. */
+/**
+ * Returns a path to the file that has no special characters, making a link if necessary. Some tools
+ * interpret such characters.
+ */
 export function plainLink(file: string): string {
   if (/^[\w./-]{1,200}$/.test(file)) return file;
   const link = path.join(temporaryFolder(), `file${path.extname(file).replace(/[^\w.]/g, "")}`);
@@ -67,7 +71,7 @@ export function display(file: string): string {
   return relative.startsWith("../../") ? file : relative || ".";
 }
 
-/** Where a command is on PATH, if anywhere. */
+/** The path of a command on PATH, or undefined. */
 export function which(command: string): string | undefined {
   return (process.env.PATH ?? "")
     .split(path.delimiter)
@@ -75,6 +79,6 @@ export function which(command: string): string | undefined {
     .find((file) => fs.existsSync(file));
 }
 
-/** The first of these commands that is on PATH; else the first. */
+/** The first of these commands that is on PATH, or `first` if none is. */
 export const firstCommand = (first: string, ...others: string[]): string =>
   [first, ...others].find((name) => which(name)) ?? first;

@@ -1,6 +1,7 @@
+// Limits how many asynchronous jobs run at once.
 import os from "node:os";
 
-/** Runs jobs a few at a time, in the order in which they were given. */
+/** Jobs start in the order in which they were submitted. */
 export class Pool {
   private readonly waiting: (() => void)[] = [];
 

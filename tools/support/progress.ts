@@ -1,9 +1,14 @@
-/** Tells the user what is going on. Standard output belongs to the program. */
+// Prints status and progress messages. They go to standard error, because standard output is the
+// program's.
+
 export function note(text: string): void {
   process.stderr.write(`nucleo: ${text}\n`);
 }
 
-/** A reporter that redraws one line on a terminal, and prints every tenth part elsewhere. */
+/**
+ * Returns a function that reports progress: on one redrawn line in a terminal, and otherwise at
+ * every 10%.
+ */
 export function progress(task: string): (done: number, total: number) => void {
   const step = process.stderr.isTTY ? 1 : 10;
   let shown = -1;

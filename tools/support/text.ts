@@ -1,10 +1,13 @@
-// Text files as people save them: UTF-8, UTF-16 or UTF-32, with or without a byte-order mark.
+// Reads users' text files, which may be in UTF-8 or UTF-16, with or without a byte-order mark.
 import fs from "node:fs";
 import { CompileError, UserError, withFile } from "./errors.js";
 
 export type Encoding = "utf-8" | "utf-16le" | "utf-16be" | "utf-32";
 
-/** Our formats start with ASCII, so where its zero bytes fall shows UTF-16 even with no mark. */
+/**
+ * Our formats start with an ASCII character, so the positions of the zero bytes identify UTF-16
+ * even without a mark.
+ */
 export function encodingOf(start: Uint8Array): Encoding {
   const [a, b, c, d] = start;
   if ((a === 0 && b === 0) || (c === 0 && d === 0)) return "utf-32";
@@ -15,7 +18,9 @@ export function encodingOf(start: Uint8Array): Encoding {
 
 export const SAVE_AS_UTF8 = "save the file as UTF-8";
 
-/** A whole file's text. If it is not Unicode, the number of the first line that shows it. */
+/**
+ * Decodes a whole file. If it is not valid Unicode, returns the number of the first invalid line.
+ */
 export function decodeText(bytes: Uint8Array): string | { badLine: number } {
   const encoding = encodingOf(bytes);
   if (encoding === "utf-32") return { badLine: 1 };
@@ -27,7 +32,7 @@ export function decodeText(bytes: Uint8Array): string | { badLine: number } {
   }
 }
 
-/** A text file that a user wrote, with LF for its line ends. */
+/** Reads a user's text file, and converts its line endings to LF. */
 export function readText(file: string): string {
   const text = decodeText(withFile("read", file, () => fs.readFileSync(file)));
   if (typeof text === "string") return text.replace(/\r\n?/g, "\n");
@@ -36,7 +41,7 @@ export function readText(file: string): string {
 
 export const MAX_SOURCE_BYTES = 4 * 2 ** 20;
 
-/** The bytes of a program or driver. A pipe or a device, which might never end, is refused. */
+/** Reads a program or driver. A pipe or a device is rejected, because it might never end. */
 export function readSource(file: string, label = file): Buffer {
   const stats = withFile("read", label, () => fs.statSync(file));
   if (!stats.isFile() && !stats.isDirectory())

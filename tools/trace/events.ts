@@ -1,9 +1,10 @@
-// What a trace is made of. An event is a short array, since a page holds up to 100,000 of them.
+// The types of a recorded trace. Each event is a short array, because a page holds up to 100,000 of
+// them.
 import type { TraceKind } from "../abi.js";
 
 export const MAX_EVENTS = 100_000;
 
-/** The numbers that the card's trace gives its registers: BAR1's follow BAR0's. */
+/** The register numbers in the card's trace. Those of BAR1 follow those of BAR0. */
 export enum Register {
   HEAD = 0,
   TAIL = 4,
@@ -26,9 +27,9 @@ export type TraceEvent =
   | [type: "hold"]
   | [type: "mistake", sentence: string];
 
-/** What the driver is for, if it is an exercise's with primitives of its own. */
+/** The kind of driver that was traced, if it belongs to an exercise with primitives of its own. */
 export interface Subject {
-  /** The page shows the transmit ring, and not the receive ring. */
+  /** True if the page should show the transmit ring instead of the receive ring. */
   sends?: boolean;
   chain?: boolean;
   primitives?: { name: string; result: string }[];
@@ -37,6 +38,6 @@ export interface Subject {
 export interface Trace extends Subject {
   title: string;
   events: TraceEvent[];
-  /** Whether the run went on after the last event. */
+  /** True if the run continued after the last recorded event. */
   cut: boolean;
 }

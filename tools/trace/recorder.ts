@@ -1,4 +1,4 @@
-// Collects a machine's events from the card's trace, and writes them into one page.
+// Records a machine's events from the card's trace, and writes them into one HTML page.
 import fs from "node:fs";
 import { MAX_SEMAPHORES, TraceKind } from "../abi.js";
 import type { Machine } from "../harness/machine.js";
@@ -6,10 +6,13 @@ import { writeOutput } from "../support/output.js";
 import { inPackage } from "../support/paths.js";
 import { MAX_EVENTS, Register, type Subject, type Trace, type TraceEvent } from "./events.js";
 
-/** Timer, keyboard, cascade and serial port. */
+/** The interrupt lines of the timer, the keyboard, the cascade and the serial port. */
 const OTHER_LINES = [0, 1, 2, 4];
 
-/** The card reports the first 16 bytes of a payload: as text if they are, else in hex. */
+/**
+ * The card reports the first 16 bytes of a payload. Show them as text if they are printable, and
+ * otherwise in hex.
+ */
 function preview(hex: string, len: number): string {
   const bytes = Buffer.from(hex, "hex").subarray(0, len);
   const text = new TextDecoder().decode(bytes, { stream: len > bytes.length });
@@ -26,12 +29,15 @@ function preview(hex: string, len: number): string {
 export class Recorder {
   readonly events: TraceEvent[] = [];
   cut = false;
-  /** The driver's semaphores. The kernel's others show only when a process blocks on one. */
+  /** The driver's semaphores. Other kernel semaphores appear only when a process blocks on one. */
   private readonly driverSemaphores = new Set<number>();
   private inDriverInit = false;
   private name = "";
 
-  /** When `marking`, what is done to the transmit ring is the marker's doing, unless the driver sends. */
+  /**
+   * With `marking`, activity on the transmit ring is the marker's own and is left out, unless the
+   * driver sends.
+   */
   constructor(
     machine: Machine,
     private readonly options: { marking?: boolean; shape?: Subject } = {},
@@ -55,7 +61,7 @@ export class Recorder {
       await build({ entryPoints, bundle: true, write: false, minify: true, tsconfigRaw: {} })
     ).outputFiles[0]?.text;
     const trace: Trace = { ...this.options.shape, title, events: this.events, cut: this.cut };
-    // With no "<" in it, the data cannot end its element, whatever the payloads hold.
+    // Escape every "<", so that no payload can end the script element.
     const parts: Record<string, string | undefined> = {
       SCRIPT: script,
       DATA: JSON.stringify(trace).replaceAll("<", "\\u003c"),

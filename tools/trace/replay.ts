@@ -1,4 +1,4 @@
-// Plays events back: the state after each, and a sentence that says what it was.
+// Replays a trace: works out the state after each event, and a sentence that describes the event.
 import { BROADCAST, DriverField, MAX_PROCESSES, MAX_SEMAPHORES, TraceKind } from "../abi.js";
 import { Register, type Subject, type TraceEvent } from "./events.js";
 
@@ -8,24 +8,26 @@ const CHECKPOINT_EVERY = 500;
 
 export interface ProcessState {
   name: string;
-  /** A semaphore's id, or words for anything else; absent while it can run. */
+  /** A semaphore's id, or a description of anything else. Absent while the process can run. */
   waitsFor?: number | string;
-  /** Which of the driver's primitives it called last. */
+  /** The index of the driver's primitive that it called last. */
   primitive?: number;
 }
 
 export interface State extends Subject {
-  /** Those of the exam's positions that this driver has. */
+  /** Which of the exam's two positions this driver has. */
   fields: ("toread" | "old_head")[];
-  /** HEAD and TAIL are TXHEAD and TXTAIL, if it sends. */
+  /** For a driver that sends, HEAD and TAIL hold TXHEAD and TXTAIL. */
   HEAD: number;
   TAIL: number;
   toread: number;
   old_head: number;
   /** The unread message in each buffer. */
   slots: ({ src: number; len: number; start: string } | undefined)[];
-  /** The message that a card which chains is storing, and how much of it has been. */
-  inHand?: { src: number; start: string; parts: number };
+  /**
+   * With chaining, the message that the card is storing, and the number of its parts stored so far.
+   */
+  chained?: { src: number; start: string; parts: number };
   lineHigh: boolean;
   lineMasked: boolean;
   dropped: number;
@@ -66,7 +68,7 @@ const initialState = (subject: Subject, fields: State["fields"]): State => ({
   semaphoreNames: {},
 });
 
-/** Those that share a name are numbered, in the order in which they were made. */
+/** Semaphores that share a name are numbered in the order of their creation. */
 export function semaphoreName({ semaphoreNames: names }: State, id: number): string {
   const name = names[id];
   if (name === undefined) return `${id < MAX_SEMAPHORES ? "" : "kernel "}semaphore ${id}`;
@@ -80,7 +82,10 @@ const recipient = (address: number): string =>
   address === BROADCAST ? "everybody" : `computer ${addressText(address)}`;
 const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
-/** The card's first interrupt process is the kernel's for sending, unless the card is all the driver's. */
+/**
+ * The first interrupt process on the card's line is the kernel's transmit process, unless the
+ * driver controls the whole card.
+ */
 function handlerName(state: State, irq: number): string {
   if (irq === 1 || irq === 4)
     return irq === 1 ? "the keyboard's process" : "the serial port's process";
@@ -183,15 +188,15 @@ function applyTail(state: State, tail: number): string {
   const name = state.sends ? "TXTAIL" : "TAIL";
   if (tail >= RING_SIZE) return `The driver writes ${tail} to ${name}.`;
   state.TAIL = tail;
-  const lent = distance(state.HEAD, tail);
-  for (let count = 0; count < lent; count++)
+  const owned = distance(state.HEAD, tail);
+  for (let count = 0; count < owned; count++)
     state.slots[(state.HEAD + count) % RING_SIZE] = undefined;
   if (!state.fields.includes("toread")) state.slots[tail] = undefined;
-  return `The driver writes ${tail} to ${name}: the card has ${state.sends ? `${plural(lent, "packet")} to send` : plural(lent, "empty buffer")}.`;
+  return `The driver writes ${tail} to ${name}: the card has ${state.sends ? `${plural(owned, "packet")} to send` : plural(owned, "empty buffer")}.`;
 }
 
 function applyPart(state: State, slot: number, len: number, isLast: boolean): string {
-  const message = state.inHand ?? { src: 0, start: "", parts: 0 };
+  const message = state.chained ?? { src: 0, start: "", parts: 0 };
   const part = `part ${++message.parts}${isLast ? ", the last" : ""}`;
   state.slots[slot] = {
     src: message.src,
@@ -227,7 +232,7 @@ function apply(state: State, event: TraceEvent): string {
     case "receive": {
       const [, slot, src, len, start] = event;
       if (state.chain) {
-        state.inHand = { src, start, parts: 0 };
+        state.chained = { src, start, parts: 0 };
         return `A message of ${plural(len, "byte")} comes from computer ${addressText(src)}: ${start}`;
       }
       state.slots[slot] = { src, len, start };
@@ -253,7 +258,10 @@ function apply(state: State, event: TraceEvent): string {
 export const isTrouble = (event: TraceEvent): boolean =>
   event[0] === "drop" || event[0] === "mistake";
 
-/** Random access to the states. It keeps one every so often, and replays from the nearest. */
+/**
+ * Gives random access to the states. It saves a checkpoint at intervals, and replays from the
+ * nearest one.
+ */
 export class Replay {
   readonly sentences: string[];
   private readonly first: State;
@@ -267,7 +275,8 @@ export class Replay {
       events.some(
         (event) => event[0] === "kernel" && event[1] === TraceKind.Field && event[2] === field,
       );
-    // In a trace where no message comes, nothing tells what a driver has.
+    // If no message arrives, the trace does not show which positions the driver has, so assume
+    // both.
     const idle = !subject.primitives && !events.some(([type]) => type === "receive");
     const fields = (["toread", "old_head"] as const).filter((_, field) => idle || moves(field));
     const state = initialState(subject, fields);

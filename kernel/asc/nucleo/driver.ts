@@ -1,1 +1,1 @@
-export * from "io/kit/index";
+export * from "io/api/index";

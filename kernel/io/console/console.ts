@@ -1,8 +1,8 @@
 // The primitives behind `console.log` and `readLine`.
 import { Table } from "../../abi/table";
-import { awaitTyped, takeTyped } from "./input";
-import { Semaphore, log, semInit, semSignal, semWait, writeConsole } from "../kit/services";
-import { UserBuffer } from "../kit/user_buffer";
+import { waitForInput, takeInputByte } from "./input";
+import { Semaphore, log, semInit, semSignal, semWait, writeConsole } from "../api/services";
+import { UserBuffer } from "../api/user_buffer";
 
 enum Key {
   EndOfInput = 4,
@@ -17,14 +17,14 @@ enum Key {
 const CHUNK_SIZE: u32 = 256;
 const LINE_SIZE: u32 = 4096;
 
-/** Keeps one process's line from being cut into by another's. Guards `chunk`. */
+/** Keeps the lines of different processes from being mixed. Protects `chunk`. */
 let writeMutex: Semaphore = 0;
 const chunk = changetype<Table<u8>>(memory.data(CHUNK_SIZE));
-/** Gives each line to one reader. Guards the rest. */
+/** Gives each input line to one reader. Protects the variables below. */
 let readMutex: Semaphore = 0;
 const line = changetype<Table<u8>>(memory.data(LINE_SIZE));
 let previousKey: u8 = 0;
-/** Ctrl-D came at the start of a line, and no line has been read since. */
+/** True if Ctrl-D was typed at the start of a line, and no line has been read since. */
 let ended = false;
 let endWasLogged = false;
 
@@ -53,14 +53,14 @@ export function read(text: usize, size: u32): u32 {
     if (!endWasLogged)
       log("input has ended, but readLine waits for more; readLineOrNull would return null");
     endWasLogged = true;
-    // With no mutex held, so that others can still learn of the end.
-    awaitTyped();
+    // Wait without the mutex, so that other readers can still find out that input has ended.
+    waitForInput();
     ended = false;
   }
   return count;
 }
 
-/** The same, but -1 once input has ended. @primitive */
+/** Like `read`, but returns -1 once input has ended. @primitive */
 export function readUnlessEnded(text: usize, size: u32): i32 {
   const buffer = UserBuffer.check(text, size, "the buffer");
   semWait(readMutex);
@@ -83,15 +83,15 @@ export function readUnlessEnded(text: usize, size: u32): i32 {
   return result;
 }
 
-/** Terminals end a line with CR, LF or both. Each becomes one LF. */
+/** Returns the next key. Terminals end a line with CR, LF or CRLF, and each becomes one LF. */
 function nextKey(): u8 {
-  let key = takeTyped();
-  if (key == Key.Newline && previousKey == Key.Return) key = takeTyped();
+  let key = takeInputByte();
+  if (key == Key.Newline && previousKey == Key.Return) key = takeInputByte();
   previousKey = key;
   return key == Key.Return ? <u8>Key.Newline : key;
 }
 
-/** Takes back the last character, with all its UTF-8 bytes. Returns the new length. */
+/** Erases the last character, including all its UTF-8 bytes. Returns the line's new length. */
 function erase(length: u32): u32 {
   if (length == 0) return 0;
   writeConsole(<u8>Key.Backspace);

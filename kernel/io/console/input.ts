@@ -1,5 +1,5 @@
-// Typed bytes, from the serial port and the PS/2 keyboard: two producers and a bounded buffer.
-// When it is full the producers wait, and the bytes stay in their devices.
+// Input from the serial port and the PS/2 keyboard. Two interrupt processes put bytes into a
+// bounded buffer. When the buffer is full they wait, and further bytes stay in the devices.
 import { inb, outb } from "../../abi/cpu";
 import { Table } from "../../abi/table";
 import { LineStatus, UART_IRQ, Uart } from "../../abi/uart";
@@ -14,7 +14,7 @@ import {
   semWait,
   sleep,
   waitForInterrupt,
-} from "../kit/services";
+} from "../api/services";
 
 const INTERRUPT_ON_DATA: u8 = 1;
 const CAPACITY: u32 = 256;
@@ -53,14 +53,17 @@ function serve(hasByte: () => bool, read: () => u8): void {
   while (true) {
     for (let inARow: u32 = 1; hasByte(); inARow++) {
       add(read());
-      // A device that never runs dry must leave the others some time.
+      // Pause now and then, so that endless input cannot starve the other processes.
       if (inARow % BURST == 0) sleep(1);
     }
     waitForInterrupt();
   }
 }
 
-/** 0 adds nothing. The producers need no mutex: of equal priority, neither preempts the other. */
+/**
+ * Adds a byte to the buffer, unless it is 0. No mutex is needed: the two producers have the same
+ * priority, so neither preempts the other.
+ */
 function add(byte: u8): void {
   if (byte == 0) return;
   semWait(spaces);
@@ -68,14 +71,14 @@ function add(byte: u8): void {
   semSignal(bytes);
 }
 
-/** Returns once there is a byte, and leaves it. */
-export function awaitTyped(): void {
+/** Waits until the buffer has a byte, without removing it. */
+export function waitForInput(): void {
   semWait(bytes);
   semSignal(bytes);
 }
 
-/** For one process at a time. */
-export function takeTyped(): u8 {
+/** Removes the oldest byte, waiting if there is none. Only one process at a time may call this. */
+export function takeInputByte(): u8 {
   semWait(bytes);
   const byte = typed[taken++ % CAPACITY];
   semSignal(spaces);

@@ -16,9 +16,9 @@ enum Status {
 const WRITE_CONFIGURATION: u8 = 0x60;
 /** Interrupt for the keyboard, self-test passed, mouse off, translate to scan code set 1. */
 const CONFIGURATION: u8 = 0x01 | 0x04 | 0x20 | 0x40;
-/** For the keyboard itself, which UEFI may leave switched off. */
+/** A command for the keyboard itself. UEFI may leave it with scanning disabled. */
 const START_SCANNING: u8 = 0xf4;
-/** About a tenth of a second. Where there is no controller, the ports may read as anything. */
+/** About a tenth of a second. Without a controller, the status port may read as busy for ever. */
 const MAX_POLLS = 100_000;
 
 enum Code {
@@ -29,20 +29,23 @@ enum Code {
   RightShift = 0x36,
   CapsLock = 0x3a,
   Released = 0x80,
-  /** The next code is another key's, such as an arrow's that the keypad has too. */
+  /**
+   * A prefix: the next code means a different key than usual, such as an arrow instead of a keypad
+   * digit.
+   */
   Extended = 0xe0,
-  /** Starts Pause, with two more codes. */
+  /** The first of the three codes that the Pause key sends. */
   Pause = 0xe1,
 }
 const END_OF_INPUT: u8 = 4;
 
-// By scan code; \0 for a key that types nothing. The keypad always types its digits.
+// The character for each scan code, or \0 if the key types nothing. The keypad always types digits.
 const PLAIN =
   "\0\x001234567890-=\b\tqwertyuiop[]\n\0asdfghjkl;'`\0\\zxcvbnm,./\0*\0 \0\0\0\0\0\0\0\0\0\0\0\0\x00789-456+1230.\0\0<";
 const SHIFTED =
   '\0\0!@#$%^&*()_+\b\tQWERTYUIOP{}\n\0ASDFGHJKL:"~\0|ZXCVBNM<>?\0*\0 \0\0\0\0\0\0\0\0\0\0\0\0\x00789-456+1230.\0\0>';
 
-/** A bit for each key that is down, of those that change others. */
+/** One bit for each modifier key that is held down. */
 enum Held {
   LeftShift = 1,
   RightShift = 2,
@@ -60,7 +63,7 @@ function writeWhenIdle(port: u16, byte: u8): void {
   outb(port, byte);
 }
 
-/** False if the machine has no PS/2 controller. */
+/** Returns false if the machine has no PS/2 controller. */
 export function startKeyboard(): bool {
   if (inb(COMMAND_PORT) == Status.Absent) return false;
   writeWhenIdle(COMMAND_PORT, WRITE_CONFIGURATION);
@@ -73,7 +76,7 @@ export function keyboardHasByte(): bool {
   return (inb(COMMAND_PORT) & Status.HasByte) != 0;
 }
 
-/** The character that the next scan code types, or 0. */
+/** Reads one scan code. Returns the character that it types, or 0. */
 export function readKey(): u8 {
   const fromMouse = inb(COMMAND_PORT) & Status.FromMouse;
   const code: i32 = inb(DATA_PORT);
@@ -96,7 +99,10 @@ export function readKey(): u8 {
   return <u8>(shift != (capsLock && isLetter) ? SHIFTED.charCodeAt(code) : plain);
 }
 
-/** The keyboard makes up extended shifts around some keys, and repeats a key that is held. */
+/**
+ * Tracks the modifier keys. It ignores the fake extended Shift codes that a keyboard sends around
+ * some keys, and the auto-repeat of Caps Lock.
+ */
 function noteModifier(key: i32, down: bool, isExtended: bool): void {
   let bit = 0;
   if (key == Code.Control) bit = isExtended ? Held.RightControl : Held.LeftControl;

@@ -1,52 +1,63 @@
-// What a card's driver gives the rest of the kernel. To add a card, fill a `Driver` in a folder of
-// its own, and name the folder in index.ts.
-import { PciFunction } from "../kit/pci";
+// The interface between a network card's driver and the rest of the kernel. To add a card, fill in
+// a `Driver` in a folder of its own, and import that folder in index.ts.
+import { PciFunction } from "../api/pci";
 import { Frame, Mac } from "./frame";
 
 /** Why a card has interrupted. */
-export enum News {
-  /** It has not: the line may be shared. */
+export enum InterruptCause {
+  /** The card did not interrupt. Another device may share the line. */
   None,
   Frames,
-  /** Its link has gone down or come up, and there may be frames too. */
+  /** The link has gone down or come up. Frames may have arrived too. */
   Link,
 }
 
 @unmanaged
 export class Driver {
-  /** For the log. */
+  /** The name that the log shows. */
   name: string;
   recognises: (card: PciFunction) => bool;
-  /** Finds a card's registers and returns its MAC; 0 if it cannot be driven, having logged why. */
+  /**
+   * Finds a card's registers and returns its MAC address. If the card is unusable, logs why and
+   * returns 0.
+   */
   identify: (card: PciFunction) => Mac;
-  /** Resets the card last identified, gives it its buffers and lets it interrupt. */
+  /** Resets the card that was last identified, gives it its buffers and enables its interrupts. */
   start: (card: PciFunction) => void;
-  /** The longest packet that the network carries, if the card knows; else 0. */
+  /** The maximum packet size of the network, or 0 if the card does not report one. */
   mtu: u32;
 
-  // One process at a time sends.
+  // Transmitting. Only one process at a time calls these.
 
-  /** A buffer of FRAME_SIZE bytes for the next frame. Null if the card keeps them all for `ms`. */
-  emptyFrame: (ms: u32) => Frame | null;
-  /** Hands the card that frame, now filled. */
+  /**
+   * Returns a buffer of FRAME_SIZE bytes for the next frame, or null if none is free within `ms`.
+   */
+  takeTxBuffer: (ms: u32) => Frame | null;
+  /** Sends the frame in that buffer. */
   transmit: (size: u32) => void;
 
-  // One process at a time receives. ce leaves these null: it is the exam's card, whose driver has
-  // an interrupt process and a `receive` of its own.
+  // Receiving. Only one process at a time calls these. The ce driver leaves them null, because the
+  // exam gives it an interrupt process and a `receive` of its own.
 
-  /** Lowers the card's line, and takes back the buffers of the frames that it has sent. */
-  answerInterrupt: (() => News) | null;
-  /** Shows `consume` the oldest frame, and gives its buffer back. False if none has arrived. */
-  takeArrival: ((consume: (frame: Frame, size: u32) => void) => bool) | null;
-  /** Lets in frames for any MAC. Null too for a card that does so anyway. */
-  bePromiscuous: (() => void) | null;
+  /** Lowers the card's interrupt line, and reclaims the buffers of the frames that it has sent. */
+  acknowledgeInterrupt: (() => InterruptCause) | null;
+  /**
+   * Passes the oldest frame to `consume`, then returns its buffer to the card. False if there is no
+   * frame.
+   */
+  receiveFrame: ((consume: (frame: Frame, size: u32) => void) => bool) | null;
+  /** Makes the card accept frames for any MAC address. Null if the card always does. */
+  enablePromiscuous: (() => void) | null;
   linkIsUp: (() => bool) | null;
 
-  // These two run with interrupts off, so they may not use kit/services.ts.
+  // Diagnostics. These run with interrupts off, so they must not use api/services.ts.
 
-  /** Whether the card has yet to send some frame that it was given. */
+  /** True if the card still holds a frame that it has not sent. */
   isSending: () => bool;
-  /** Logs the positions of its rings. `queued` messages wait in the kernel's inbox. */
+  /**
+   * Logs the positions in the card's rings. `queued` is the number of messages in the kernel's
+   * inbox.
+   */
   describe: (queued: u32) => void;
 
   next: Driver | null;
@@ -56,7 +67,10 @@ export class Driver {
 export let firstDriver: Driver | null = null;
 let lastDriver: Driver | null = null;
 
-/** Takes `offsetof<Driver>()` bytes of static memory, and returns them as a driver to fill. */
+/**
+ * Adds a driver to the list, and returns it to be filled in. `storage` is `offsetof<Driver>()`
+ * bytes of static memory.
+ */
 export function register(storage: usize): Driver {
   const driver = changetype<Driver>(storage);
   if (lastDriver) lastDriver!.next = driver;

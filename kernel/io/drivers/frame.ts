@@ -1,12 +1,12 @@
 // Ethernet II frames, and the messages in them.
 import { BROADCAST, ETHERNET_HEADER_SIZE, MAC_PREFIX, MESSAGE_SIZE } from "../../abi/network";
-import { Message } from "../kit/dma";
+import { Message } from "../api/dma";
 
-/** The six bytes as one number, the first of them highest: 02:ce:00:00:00:07 is 0x02ce00000007. */
+/** A MAC address as one number, first byte highest: 02:ce:00:00:00:07 is 0x02ce00000007. */
 export type Mac = u64;
 
 export const BROADCAST_MAC: Mac = 0xffffffffffff;
-/** Room for the longest frame that we send, in a multiple of 16 bytes. */
+/** The size of the longest frame that we send, rounded up to a multiple of 16 bytes. */
 export const FRAME_SIZE: u32 = MESSAGE_SIZE + 16;
 
 const VLAN_TYPE: u16 = 0x8100;
@@ -26,7 +26,7 @@ export function storeMac(at: usize, mac: Mac): void {
   store<u32>(at, bswap(<u32>mac), 2);
 }
 
-/** Two MACs and a type, all big-endian, then the body. */
+/** An Ethernet frame: two MAC addresses and a type, all big-endian, then the body. */
 @unmanaged
 export class Frame {
   get destination(): Mac {
@@ -49,7 +49,7 @@ export class Frame {
     return changetype<Message>(this.body);
   }
 
-  /** The same frame without its 802.1Q tag, if that names no VLAN and so is only a priority. */
+  /** Returns the frame without its 802.1Q tag, if the tag gives only a priority and no VLAN. */
   untagged(): Frame {
     const start = changetype<usize>(this);
     if (this.type != VLAN_TYPE || bswap(load<u16>(this.body)) & VLAN_ID) return this;

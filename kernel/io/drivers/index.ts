@@ -1,4 +1,4 @@
-// The cards that this kernel drives.
+// The list of drivers. Importing a driver registers it.
 import "./ce";
 import "./e1000";
 import "./e1000e";

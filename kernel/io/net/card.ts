@@ -1,10 +1,11 @@
-// The three processes that serve any card but ce.
+// The three kernel processes that serve any card except ce.
 //
-// The interrupt process only answers the card. The frame process deals with what has arrived, since a
-// reply may have to wait for room in the transmit ring, and only the interrupt process can report
-// that. The watchman does what is a matter of time, and notices what goes wrong in silence.
+// The interrupt process only acknowledges interrupts. A separate frame process handles incoming
+// frames, because a reply may have to wait for room in the transmit ring, which only the interrupt
+// process can report. The watchdog process runs timers, and detects lost interrupts and link
+// changes.
 import { ETHERNET_HEADER_SIZE } from "../../abi/network";
-import { News } from "../drivers/driver";
+import { InterruptCause } from "../drivers/driver";
 import { Frame } from "../drivers/frame";
 import {
   Semaphore,
@@ -18,43 +19,55 @@ import {
   semWait,
   sleep,
   waitForInterrupt,
-} from "../kit/services";
+} from "../api/services";
 import { driver } from "./link";
 
-/** After this many frames in a row the program gets a millisecond, so no flood can starve it. */
+/**
+ * After this many frames in a row, the frame process sleeps for 1 ms, so a flood cannot starve the
+ * program.
+ */
 const BURST: u32 = 64;
-const WATCH_TICKS: u32 = 2;
-/** How many times in a row the watchman may find the card asking, with no interrupt in between. */
-const MAX_UNHEARD: u32 = 5;
+const WATCHDOG_TICKS: u32 = 2;
+/**
+ * If the watchdog finds this many interrupts pending in a row that never arrived, the card is
+ * polled instead.
+ */
+const MAX_MISSED_INTERRUPTS: u32 = 5;
 const POLL_MS: u32 = 2;
 
-/** What is done with a card's frames: they are messages, or IP. */
+/** The layer that handles a card's frames: either plain messages or IP. */
 @unmanaged
-export class Mode {
-  /** Deals with one frame, by `takeFrame`. False if there is nothing to do until `lookForFrames`. */
+export class FrameHandler {
+  /**
+   * Handles one frame by calling `takeFrame`. Returns false if there is nothing to do until
+   * `lookForFrames`.
+   */
   step: () => bool;
   onFrame: (frame: Frame, size: u32) => void;
-  /** Runs ten times a second. After `reconnected` the network may be another. */
-  onWatch: ((reconnected: bool) => void) | null;
+  /**
+   * Runs ten times a second. If `reconnected` is true, the machine may now be on a different
+   * network.
+   */
+  onTick: ((reconnected: bool) => void) | null;
 }
 
-export const mode = changetype<Mode>(memory.data(offsetof<Mode>(), 4));
+export const frameHandler = changetype<FrameHandler>(memory.data(offsetof<FrameHandler>(), 4));
 let line: u32 = 0;
 let arrivals: Semaphore = 0;
-/** Less benefit of the doubt for a card that has never interrupted. */
-let unheard: u32 = MAX_UNHEARD - 2;
+/** Starts near the limit, so that a card that has never interrupted is polled sooner. */
+let missedInterrupts: u32 = MAX_MISSED_INTERRUPTS - 2;
 let polling = false;
 let linkWasUp = true;
 let linkChanged = false;
 
-/** `mode` must have been filled. */
+/** Starts the three processes. `frameHandler` must be filled in first. */
 export function serveCard(irq: u32): void {
   line = irq;
   arrivals = semInit(0, "frames");
-  driver!.answerInterrupt!(); // that the link came up as the card started is no news
+  driver!.acknowledgeInterrupt!(); // discard the link change that starting the card caused
   activateInterruptProcess(interruptProcess, irq);
   activateKernelProcess(frameProcess);
-  activateKernelProcess(watchman);
+  activateKernelProcess(watchdogProcess);
 }
 
 export function lookForFrames(): void {
@@ -62,48 +75,54 @@ export function lookForFrames(): void {
   semSignal(arrivals);
 }
 
-/** Returns whether the card was asking. */
-function answerCard(): bool {
-  const news = driver!.answerInterrupt!();
-  if (news == News.Link) linkChanged = true;
+/**
+ * Acknowledges the card's interrupt, and wakes the frame process. True if an interrupt was pending.
+ */
+function acknowledgeCard(): bool {
+  const cause = driver!.acknowledgeInterrupt!();
+  if (cause == InterruptCause.Link) linkChanged = true;
   lookForFrames();
-  return news != News.None;
+  return cause != InterruptCause.None;
 }
 
 function interruptProcess(): void {
   while (true) {
     waitForInterrupt();
-    if (answerCard()) unheard = 0;
+    if (acknowledgeCard()) missedInterrupts = 0;
   }
 }
 
 function frameProcess(): void {
   while (true) {
-    for (let inARow: u32 = 1; mode.step(); inARow++) if (inARow % BURST == 0) sleep(1);
+    for (let inARow: u32 = 1; frameHandler.step(); inARow++) if (inARow % BURST == 0) sleep(1);
     semWait(arrivals);
   }
 }
 
-/** Gives the oldest frame to `mode`. False if none has arrived. */
+/** Passes the oldest frame to `frameHandler`. Returns false if no frame has arrived. */
 export function takeFrame(): bool {
-  return driver!.takeArrival!((frame: Frame, size: u32): void => {
+  return driver!.receiveFrame!((frame: Frame, size: u32): void => {
     const plain = frame.untagged();
     const tagSize = <u32>(changetype<usize>(plain) - changetype<usize>(frame));
-    if (size >= ETHERNET_HEADER_SIZE + tagSize) mode.onFrame(plain, size - tagSize);
+    if (size >= ETHERNET_HEADER_SIZE + tagSize) frameHandler.onFrame(plain, size - tagSize);
   });
 }
 
-function watchman(): void {
+function watchdogProcess(): void {
   while (true) {
-    const reconnected = followLink();
-    if (mode.onWatch) mode.onWatch!(reconnected);
-    delay(WATCH_TICKS);
-    if (!polling && answerCard() && ++unheard >= MAX_UNHEARD) startPolling();
+    const reconnected = checkLink();
+    if (frameHandler.onTick) frameHandler.onTick!(reconnected);
+    delay(WATCHDOG_TICKS);
+    if (!polling && acknowledgeCard() && ++missedInterrupts >= MAX_MISSED_INTERRUPTS)
+      startPolling();
   }
 }
 
-/** Whether the link has come back, after however short a break. */
-function followLink(): bool {
+/**
+ * Logs changes of the link. Returns true if the link has come back up, even after a very short
+ * break.
+ */
+function checkLink(): bool {
   const changed = linkChanged;
   linkChanged = false;
   const isUp = driver!.linkIsUp!();
@@ -125,6 +144,6 @@ function startPolling(): void {
   );
   polling = true;
   activateKernelProcess((): void => {
-    for (; ; sleep(POLL_MS)) answerCard();
+    for (; ; sleep(POLL_MS)) acknowledgeCard();
   });
 }

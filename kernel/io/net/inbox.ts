@@ -1,13 +1,13 @@
-// The queue of messages for every card but ce. Those cards are on a real LAN, where most of what
-// arrives is not for us. So our messages are moved here at once, and the other traffic
-// never clogs the card's ring.
+// The queue of received messages, for every card except ce. Those cards are on a real LAN, where
+// most frames are not for us. Our messages are copied here at once, so that other traffic never
+// fills the card's ring.
 import { disableInterrupts, enableInterrupts } from "../../abi/cpu";
 import { HEADER_SIZE, MAX_PAYLOAD, MESSAGE_SIZE } from "../../abi/network";
-import { Message } from "../kit/dma";
-import { Semaphore, Time, semInit, semSignal, semWait, semWaitUntil } from "../kit/services";
-import { UserBuffer } from "../kit/user_buffer";
+import { Message } from "../api/dma";
+import { Semaphore, Time, semInit, semSignal, semWait, semWaitUntil } from "../api/services";
+import { UserBuffer } from "../api/user_buffer";
 
-/** A message, after the UDP port that it came from. */
+/** A queue entry: the sender's UDP port, followed by the message. */
 @unmanaged
 class Entry {
   port: u32;
@@ -21,7 +21,10 @@ function entrySize(len: u32): u32 {
   return (offsetof<Entry>() + HEADER_SIZE + len + 7) & ~7;
 }
 
-/** In bytes. An entry is never split: the last may reach beyond, and the next then starts at 0. */
+/**
+ * The size of the queue in bytes. An entry never wraps: the last one may extend past the end, and
+ * the next starts at 0.
+ */
 export const CAPACITY: u32 = 256 * 1024;
 const entries = memory.data(CAPACITY + offsetof<Entry>() + MESSAGE_SIZE + 8, 16);
 let first: u32 = 0;
@@ -34,7 +37,7 @@ let mutex: Semaphore = 0;
 let messages: Semaphore = 0;
 let onTaken: ((src: u32, port: u16) => void) | null = null;
 
-/** `taken` is called by each process that has taken a message. */
+/** `taken` is called in the receiving process, each time it takes a message. */
 export function openInbox(taken: (src: u32, port: u16) => void): void {
   mutex = semInit(1, "mutex");
   messages = semInit(0, "messages");
@@ -45,12 +48,12 @@ export function hasRoom(len: u32 = MAX_PAYLOAD): bool {
   return used + entrySize(len) <= CAPACITY;
 }
 
-function after(place: u32, len: u32): u32 {
-  const next = place + entrySize(len);
+function offsetAfter(offset: u32, len: u32): u32 {
+  const next = offset + entrySize(len);
   return next < CAPACITY ? next : 0;
 }
 
-/** False if there is no room. One process at a time may call it. */
+/** Adds a message. Returns false if there is no room. Only one process at a time may call this. */
 export function enqueue(src: u32, port: u16, payload: usize, len: u32): bool {
   if (!hasRoom(len)) return false;
   const entry = changetype<Entry>(entries + end);
@@ -59,14 +62,17 @@ export function enqueue(src: u32, port: u16, payload: usize, len: u32): bool {
   entry.message.dst = 0;
   entry.message.len = len;
   memory.copy(entry.message.payload, payload, len);
-  end = after(end, len);
-  count(entrySize(len), 1);
+  end = offsetAfter(end, len);
+  updateTotals(entrySize(len), 1);
   semSignal(messages);
   return true;
 }
 
-/** Not under the mutex: a reader of low priority that held it would hold up ARP and ping. */
-function count(bytes: i32, added: i32): void {
+/**
+ * Updates the totals with interrupts off. With the mutex, a low-priority reader could delay ARP and
+ * ping.
+ */
+function updateTotals(bytes: i32, added: i32): void {
   disableInterrupts();
   used += bytes;
   queued += added;
@@ -77,7 +83,7 @@ function oldest(): Entry {
   return changetype<Entry>(entries + first);
 }
 
-/** The same contract as the ce driver's, which explains each step. */
+/** Behaves like `receive` in drivers/ce/ce.ts, where the comments explain each step. */
 export function receive(src: usize, msg: usize, len: usize): bool {
   const length = UserBuffer.check(len, sizeof<u64>(), "len");
   const capacity = length.readU64();
@@ -99,7 +105,7 @@ export function receive(src: usize, msg: usize, len: usize): bool {
   return true;
 }
 
-/** Delivers the header too. False if the deadline comes first. */
+/** Copies the oldest message, with its header. Returns false if the deadline passes first. */
 export function receiveBy(deadline: Time, into: usize): bool {
   const buffer = UserBuffer.check(into, MESSAGE_SIZE, "the buffer");
   if (!semWaitUntil(messages, deadline)) return false;
@@ -110,13 +116,13 @@ export function receiveBy(deadline: Time, into: usize): bool {
   return true;
 }
 
-/** Drops the oldest entry, and lets go of the mutex. */
+/** Removes the oldest entry, and releases the mutex. */
 function finishTaking(): void {
   const src = oldest().message.src;
   const len = oldest().message.len;
   const port = <u16>oldest().port;
-  first = after(first, len);
-  count(-entrySize(len), -1);
+  first = offsetAfter(first, len);
+  updateTotals(-entrySize(len), -1);
   semSignal(mutex);
   onTaken!(src, port);
 }

@@ -1,12 +1,12 @@
-// The card in use, and the one way for frames to leave by it.
+// The link layer: the card in use, and the functions through which every frame is sent.
 import { ETHERNET_HEADER_SIZE, MIN_FRAME_SIZE } from "../../abi/network";
 import { isHarnessed } from "../../abi/system";
 import { spareFrame } from "../drivers/buffers";
 import { Driver } from "../drivers/driver";
 import { Frame, Mac } from "../drivers/frame";
-import { FOR_EVER, Semaphore, log, semInit, semSignal, semWait } from "../kit/services";
+import { FOR_EVER, Semaphore, log, semInit, semSignal, semWait } from "../api/services";
 
-const PATIENCE_MS: u32 = 2000;
+const SEND_TIMEOUT_MS: u32 = 2000;
 const NOT_SENDING = "the network card has stopped sending: messages are lost until it goes on";
 const SENDS_AGAIN = "the network card sends again";
 
@@ -15,13 +15,13 @@ export let driver: Driver | null = null;
 /** This computer's address. */
 export let ownAddress: u32 = 0;
 let sendMutex: Semaphore = 0;
-let patience: u32 = 0;
+let sendTimeout: u32 = 0;
 let stalled = false;
 
 export function useDriver(chosen: Driver): void {
   driver = chosen;
-  // The harness takes every frame in the end, however slowly.
-  patience = isHarnessed() ? FOR_EVER : PATIENCE_MS;
+  // The harness reads every frame eventually, however slowly, so never time out under it.
+  sendTimeout = isHarnessed() ? FOR_EVER : SEND_TIMEOUT_MS;
   sendMutex = semInit(1, "send mutex");
 }
 
@@ -30,13 +30,14 @@ export function setAddress(address: u32): void {
 }
 
 /**
- * A frame whose body is to be filled. No other process sends until `finishFrame`.
+ * Returns a frame whose body the caller fills in. No other process can send until `finishFrame`.
  *
- * A card that has stopped sending is waited for once. Then frames are lost, until it moves again.
+ * If the card stops sending, the first sender waits for it until the time-out. Later frames are
+ * dropped at once, until the card has a free buffer again.
  */
 export function startFrame(to: Mac, from: Mac, type: u16): Frame {
   semWait(sendMutex);
-  const empty = driver!.emptyFrame(stalled ? 0 : patience);
+  const empty = driver!.takeTxBuffer(stalled ? 0 : sendTimeout);
   if (stalled != !empty) log(empty ? SENDS_AGAIN : NOT_SENDING);
   stalled = !empty;
   const frame = empty ? empty : spareFrame();

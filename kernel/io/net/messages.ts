@@ -1,4 +1,4 @@
-// Messages as Ethernet frames of their own type (datasheet §6).
+// Sends and receives messages as Ethernet frames of our own EtherType (datasheet §6).
 import {
   BROADCAST,
   ETHERNET_HEADER_SIZE,
@@ -7,22 +7,25 @@ import {
   MAX_PAYLOAD,
 } from "../../abi/network";
 import { Frame, Mac, macOf } from "../drivers/frame";
-import { UserBuffer } from "../kit/user_buffer";
-import { lookForFrames, mode, serveCard, takeFrame } from "./card";
+import { UserBuffer } from "../api/user_buffer";
+import { lookForFrames, frameHandler, serveCard, takeFrame } from "./card";
 import { enqueue, hasRoom, openInbox } from "./inbox";
 import { driver, finishFrame, ownAddress, startFrame } from "./link";
 
-/** A full inbox leaves frames in the card's ring, and they will not interrupt again. */
-let heldUp = false;
+/**
+ * True if frames were left in the card's ring because the inbox was full. They will not interrupt
+ * again.
+ */
+let inboxWasFull = false;
 
-/** Starts to fill the inbox from a card that is not ce. */
+/** Starts to fill the inbox from a card other than ce. */
 export function startMessages(mac: Mac, irq: u32): void {
-  if (mac != macOf(ownAddress) && driver!.bePromiscuous) driver!.bePromiscuous!();
+  if (mac != macOf(ownAddress) && driver!.enablePromiscuous) driver!.enablePromiscuous!();
   openInbox((): void => {
-    if (heldUp && hasRoom()) lookForFrames();
+    if (inboxWasFull && hasRoom()) lookForFrames();
   });
-  mode.step = (): bool => !(heldUp = !hasRoom()) && takeFrame();
-  mode.onFrame = acceptMessage;
+  frameHandler.step = (): bool => !(inboxWasFull = !hasRoom()) && takeFrame();
+  frameHandler.onFrame = acceptMessage;
   serveCard(irq);
 }
 

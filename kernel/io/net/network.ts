@@ -1,12 +1,12 @@
-// Starts the network card, and gives programs `receive` and `send` on it.
+// Starts the network card, and implements the `receive` and `send` primitives on it.
 import { LogEvent, TraceKind } from "../../abi/host";
 import { MAX_PAYLOAD } from "../../abi/network";
 import { configuredAddress } from "../../abi/system";
 import * as ce from "../drivers/ce";
-import { claim } from "../kit/pci";
-import { abortCaller, deadlineAfter, log, logEvent, trace } from "../kit/services";
-import { UserBuffer } from "../kit/user_buffer";
-import { chooseCard } from "./choice";
+import { enableInterruptPin } from "../api/pci";
+import { abortCaller, deadlineAfter, log, logEvent, trace } from "../api/services";
+import { UserBuffer } from "../api/user_buffer";
+import { chooseCard } from "./card_selection";
 import * as inbox from "./inbox";
 import * as ip from "./ip";
 import { driver, ownAddress, setAddress, useDriver } from "./link";
@@ -19,7 +19,7 @@ export function initNetwork(): void {
   if (!card) return;
   const isCe = card.driver == ce.driver;
   const irq = card.pci.irq;
-  claim(card.pci);
+  enableInterruptPin(card.pci);
   useDriver(card.driver);
   card.driver.start(card.pci);
 
@@ -56,7 +56,7 @@ export function receive(src: usize, msg: usize, len: usize): bool {
   return delivered;
 }
 
-/** Puts a header and its payload in the MESSAGE_SIZE bytes at `message`. @primitive */
+/** Copies a message's header and payload to the MESSAGE_SIZE bytes at `message`. @primitive */
 export function receiveWithin(ms: u32, message: usize): bool {
   if (!driver) abortCaller("receiveWithin needs a network card, and this machine has none");
   const deadline = deadlineAfter(ms);

@@ -1,9 +1,10 @@
-// What happens when something goes wrong: a user process is aborted alone, and the kernel panics.
+// Handles faults. A fault in a user process aborts only that process. A fault in the kernel is a
+// panic.
 import { ExitStatus, LogEvent } from "../../abi/host";
 import { IO_MEMORY, SHARED_START, USER_SLOT_SIZE } from "../../abi/layout";
 import { logBacktrace } from "./backtrace";
 import { terminateAborted } from "../process/lifecycle";
-import { announce, endLine, format, print, printString, startLine } from "../hardware/log";
+import { emitEvent, endLine, format, print, printString, startLine } from "../hardware/log";
 import { VirtualAddress, frameAddress, halt, peek16, systemMemory } from "../hardware/machine";
 import { kernelStringSize, stringSize } from "../hardware/strings";
 import { abortCurrent, raised } from "../hardware/panic";
@@ -21,7 +22,7 @@ enum Exception {
 }
 const PAGE_WAS_PRESENT: u32 = 1;
 
-/** In the order of boot/wasm-rt.h. */
+/** The order must match boot/wasm-rt.h. */
 enum Trap {
   OutOfBounds,
   IntegerOverflow,
@@ -34,38 +35,40 @@ enum Trap {
 
 let panicking = false;
 
-/** Starts the line that names the cause. Unless `userAtFault`, it is the machine's last report. */
-function begin(userAtFault: bool): void {
+/**
+ * Starts the log line that names the cause. Unless a user process is at fault, this begins a panic.
+ */
+function beginReport(userAtFault: bool): void {
   startLine();
   if (userAtFault && current.isUser) {
     print("process %d aborted: ", current.id);
-    return announce(LogEvent.Aborted, current.id);
+    return emitEvent(LogEvent.Aborted, current.id);
   }
   if (panicking) halt();
   panicking = true;
   print("kernel panic in process %d: ", current.id);
-  announce(LogEvent.Panic, current.id);
+  emitEvent(LogEvent.Panic, current.id);
 }
 
-/** Never returns. */
-function conclude(frame: VirtualAddress): void {
+/** Ends the line, logs a backtrace, and ends the process or the machine. Never returns. */
+function finishReport(frame: VirtualAddress): void {
   endLine();
   logBacktrace(current, frame, !panicking);
-  endCulprit();
+  abortOrHalt();
 }
 
-/** `nucleo debug` stops here. */
-function endCulprit(): void {
+/** `nucleo debug` has a breakpoint here. */
+function abortOrHalt(): void {
   if (panicking) stop(ExitStatus.Panic);
   terminateAborted();
   unreachable();
 }
 
-/** As `abortCurrent`, with the strings in `io`'s memory. */
+/** Like `abortCurrent`, but the strings are in `io`'s memory. */
 export function abortCaller(cause: usize, a: i64, b: i64, c: i64): void {
-  begin(true);
+  beginReport(true);
   format(IO_MEMORY, cause, a, b, c, 0);
-  conclude(frameAddress());
+  finishReport(frameAddress());
 }
 
 function sizeOf(base: VirtualAddress, text: usize): u32 {
@@ -77,14 +80,17 @@ function printText(base: VirtualAddress, text: usize): void {
   printString(base, text, sizeOf(base, text));
 }
 
-/** asc starts the name of a file that is not the program's with "~". The backtrace has the real one. */
+/**
+ * True for a library file, whose name asc starts with "~". The backtrace shows the user's file
+ * instead.
+ */
 function isLibrary(base: VirtualAddress, file: usize): bool {
   return sizeOf(base, file) > 0 && peek16(base + file) == "~".charCodeAt(0);
 }
 
-/** A failed `assert` or a `throw`, with its strings in the linear memory at `base`. */
-function failed(base: VirtualAddress, message: usize, file: usize, line: u32): void {
-  begin(base == current.linearMemory);
+/** Reports a failed `assert` or a `throw`, whose strings are in the linear memory at `base`. */
+function reportFailedAssert(base: VirtualAddress, message: usize, file: usize, line: u32): void {
+  beginReport(base == current.linearMemory);
   if (message == 0) print("assertion failed");
   else printText(base, message);
   if (file != 0 && !isLibrary(base, file)) {
@@ -92,16 +98,16 @@ function failed(base: VirtualAddress, message: usize, file: usize, line: u32): v
     printText(base, file);
     print(":%d)", line);
   }
-  conclude(frameAddress());
+  finishReport(frameAddress());
 }
 
 /** @primitive */
 export function fail(message: usize, file: usize, line: u32): void {
-  failed(current.linearMemory, message, file, line);
+  reportFailedAssert(current.linearMemory, message, file, line);
 }
 
 export function failInIo(message: usize, file: usize, line: u32): void {
-  failed(IO_MEMORY, message, file, line);
+  reportFailedAssert(IO_MEMORY, message, file, line);
 }
 
 /** What `assert` calls in this module. */
@@ -111,7 +117,7 @@ export function failInSystem(
   line: u32,
   _column: u32,
 ): void {
-  failed(systemMemory(), changetype<usize>(message), changetype<usize>(file), line);
+  reportFailedAssert(systemMemory(), changetype<usize>(message), changetype<usize>(file), line);
 }
 
 function trapName(trap: u32): string {
@@ -121,26 +127,33 @@ function trapName(trap: u32): string {
   if (trap == Trap.InvalidConversion) return "invalid conversion to an integer";
   if (trap == Trap.BadIndirectCall) return "bad indirect call";
   // AssemblyScript's allocator executes `unreachable` when it is refused memory.
-  if (trap == Trap.OutOfMemory || current.starved) return "out of memory: the heap is exhausted";
+  if (trap == Trap.OutOfMemory || current.outOfMemory)
+    return "out of memory: the heap is exhausted";
   return "unreachable code was reached";
 }
 
-/** A wasm trap in the program. @primitive */
+/** Handles a wasm trap in the program. @primitive */
 export function trap(kind: u32): void {
   abortCurrent(trapName(kind));
 }
 
-/** A wasm trap in `system` or `io`, which is also how hardware/panic.ts gets here. */
+/**
+ * Handles a wasm trap in `system` or `io`, including the one that hardware/panic.ts causes on
+ * purpose.
+ */
 export function onKernelTrap(kind: u32): void {
   const cause = raised.cause;
   const isRaised = changetype<usize>(cause) != 0;
   raised.cause = null;
-  begin(isRaised && raised.isCallers);
+  beginReport(isRaised && raised.blamesCaller);
   print(isRaised ? changetype<string>(cause) : trapName(kind), raised.a, raised.b);
-  conclude(frameAddress());
+  finishReport(frameAddress());
 }
 
-/** A CPU exception. `frame` leads to the instruction that caused it. */
+/**
+ * Handles a CPU exception. `frame` is a stack frame whose return address is the faulting
+ * instruction.
+ */
 export function onException(
   vector: u32,
   error: u32,
@@ -148,20 +161,20 @@ export function onException(
   address: VirtualAddress,
   frame: VirtualAddress,
 ): void {
-  // The harness raises an NMI when time is up, since that gets through whatever is running.
+  // The harness signals a time-out with an NMI, which arrives even when interrupts are off.
   if (vector == Exception.NonMaskableInterrupt) timeOut(frame);
   const absent = vector == Exception.PageFault && !(error & PAGE_WAS_PRESENT);
   const onStack = absent && inRing3 && isUserStack(current, address);
   if (onStack && growUserStack(current, address)) return;
 
-  begin(inRing3);
-  if (onStack) print(current.starved ? "out of memory for the stack" : "stack overflow");
+  beginReport(inRing3);
+  if (onStack) print(current.outOfMemory ? "out of memory for the stack" : "stack overflow");
   else if (vector == Exception.PageFault) describePageFault(address, inRing3);
   else if (vector == Exception.GeneralProtection) print("general protection fault");
   else if (vector == Exception.InvalidOpcode) print("invalid instruction");
   else if (vector == Exception.DoubleFault) print("kernel stack overflow");
   else print("CPU exception %d", vector);
-  conclude(frame);
+  finishReport(frame);
 }
 
 function describePageFault(address: VirtualAddress, inRing3: bool): void {

@@ -1,11 +1,11 @@
-// When the machine is stuck: who waits on what.
+// Detects deadlocks and time-outs, and logs what each process is waiting for.
 import { ExitStatus, LogEvent } from "../../abi/host";
 import { IO_MEMORY } from "../../abi/layout";
 import { MAX_PROCESSES, MAX_SEMAPHORES } from "../../abi/limits";
 import { logBacktrace } from "./backtrace";
 import { interruptCount, isServing } from "../process/interrupts";
 import { describe } from "../../abi/io";
-import { announce, endLine, log, print, printString, startLine } from "../hardware/log";
+import { emitEvent, endLine, log, print, printString, startLine } from "../hardware/log";
 import { VirtualAddress, frameAddress } from "../hardware/machine";
 import { deadline, harnessed, setDeadline } from "../hardware/options";
 import { IRQ_COUNT } from "../hardware/pic";
@@ -16,12 +16,12 @@ import { now } from "../process/timer";
 import { current, idle } from "../process/scheduler";
 import { kernelSemaphoreName } from "../process/semaphore";
 
-/** Beyond this many, a process gets its line but no backtrace. */
+/** Further processes get a line in the report, but no backtrace. */
 const MAX_BACKTRACES: u32 = 16;
 
 /** Runs at every tick. */
 export function checkProgress(): void {
-  // Time spent waiting for a slow reader is not the program's.
+  // Time spent waiting for the harness to read the output does not count towards the time-out.
   if (stalled && harnessed && deadline != 0) setDeadline(deadline + 1);
   if (now == deadline) timeOut();
   if (current == idle) checkForDeadlock();
@@ -41,13 +41,16 @@ function checkForDeadlock(): void {
   shutdown(ExitStatus.Failure);
 }
 
-/** `frame` leads to the code that was running. */
+/**
+ * Logs the state of the machine, and stops it. `frame` is the stack frame of the code that was
+ * running.
+ */
 export function timeOut(frame: VirtualAddress = frameAddress()): void {
   log("time-out: the program is still running");
   logProcesses(frame);
   for (let irq: u32 = 0; irq < IRQ_COUNT; irq++) {
     if (interruptCount(irq) == 0) continue;
-    announce(LogEvent.Interrupts, irq, interruptCount(irq));
+    emitEvent(LogEvent.Interrupts, irq, interruptCount(irq));
     log("interrupts on line %d: %d", irq, interruptCount(irq));
   }
   describe();
@@ -58,15 +61,15 @@ function logProcesses(runningFrame: VirtualAddress): void {
   let shown: u32 = 0;
   for (let id: u32 = 1; id < PROCESS_COUNT; id++) {
     const process = processes[id];
-    if (!process.alive || isResting(process)) continue;
+    if (!process.alive || isIdleKernelProcess(process)) continue;
     logState(process);
     if (shown++ >= MAX_BACKTRACES) continue;
     logBacktrace(process, process == current ? runningFrame : process.stackPointer);
   }
 }
 
-/** Whether it is one of the kernel's processes, with nothing to do. */
-function isResting(process: Process): bool {
+/** True for a kernel process that has nothing to do. */
+function isIdleKernelProcess(process: Process): bool {
   if (process.isUser || process == current) return false;
   if (process.id == FIRST_KERNEL_PROCESS) return process.waitsFor == Wait.Nothing;
   return process.waitsFor != Wait.Nothing && !isServing(process);
@@ -75,9 +78,9 @@ function isResting(process: Process): bool {
 function logState(process: Process): void {
   const reason = process.waitsFor;
   startLine();
-  if (process == current) announce(LogEvent.Running, process.id);
-  else if (reason == Wait.Nothing) announce(LogEvent.Ready, process.id);
-  else announce(LogEvent.Waiting, process.id, <u32>reason);
+  if (process == current) emitEvent(LogEvent.Running, process.id);
+  else if (reason == Wait.Nothing) emitEvent(LogEvent.Ready, process.id);
+  else emitEvent(LogEvent.Waiting, process.id, <u32>reason);
   if (process.isUser) print("  process %d (priority %d) ", process.id, process.priority);
   else print("  kernel process %d ", process.id);
   if (process == current) print("is running");

@@ -1,14 +1,15 @@
-// The local APIC stands between the 8259 and the CPU. We make it a plain wire, in whichever mode the
-// firmware left it (Intel's manual, volume 3, sections 10.4.3, 10.5.1 and 10.12).
+// Configures the local APIC to pass the 8259's interrupts straight to the CPU ("virtual wire"
+// mode), whichever mode the firmware left it in (Intel's manual, volume 3, sections 10.4.3, 10.5.1
+// and 10.12).
 //
-// Switching it off would be shorter, but a hypervisor may remember that across a reset.
+// Disabling the APIC would take less code, but a hypervisor may keep it disabled after a reset.
 import { PAGE_SIZE } from "../../abi/layout";
 import { Mapper, VirtualAddress, cpuFeatures, poke32, readMsr, writeMsr } from "./machine";
 
 const HAS_APIC: u32 = 1 << 9;
 const BASE_MSR: u32 = 0x1b;
 const ENABLED: u64 = 1 << 11;
-/** In x2APIC mode the registers are MSRs, from this one on, and not memory. */
+/** In x2APIC mode the registers are not memory-mapped. They are MSRs, starting at FIRST_MSR. */
 const X2APIC_MODE: u64 = 1 << 10;
 const FIRST_MSR: u32 = 0x800;
 
@@ -20,7 +21,7 @@ enum Register {
   NmiPin = 0x360,
 }
 
-/** Above every vector. The 8259's interrupts and NMIs pass regardless. */
+/** Blocks every vector. The 8259's interrupts and NMIs still get through. */
 const HIGHEST_PRIORITY: u32 = 0xff;
 const SOFTWARE_ENABLED: u32 = 1 << 8;
 const SPURIOUS_VECTOR: u32 = 0xff;
@@ -40,7 +41,7 @@ export function bypassApic(map: Mapper): void {
   if (!(base & ENABLED)) return;
   if (!(base & X2APIC_MODE)) registers = map(base - (base % PAGE_SIZE), PAGE_SIZE);
   write(Register.TaskPriority, HIGHEST_PRIORITY);
-  // First, since an APIC that software has disabled keeps its pins masked.
+  // Enable the APIC first, because its pins stay masked while it is software-disabled.
   write(Register.Spurious, SOFTWARE_ENABLED | SPURIOUS_VECTOR);
   write(Register.Timer, MASKED | SPURIOUS_VECTOR);
   write(Register.InterruptPin, FROM_8259);

@@ -1,5 +1,6 @@
-// The time since boot. It comes from a counter of known speed, so there is nothing to calibrate,
-// and a late interrupt loses no time: ACPI's, or on a machine without one, the timer chip's.
+// The time since boot. It is read from a free-running counter of known frequency, so it needs no
+// calibration, and a late interrupt loses no time. The counter is ACPI's timer or, without ACPI,
+// the 8254's.
 import { inl } from "../../abi/cpu";
 import { timerPort } from "./acpi";
 import { PIT_HZ, readCounter, startCounter } from "./pit";
@@ -17,12 +18,18 @@ export function startClock(): void {
   counted = 0;
 }
 
-/** How long the clock may go unread. ACPI's counter wraps in 4.7 s, and the chip's in 55 ms. */
-export function longestSilence(): u64 {
+/**
+ * The longest safe interval between readings. ACPI's counter wraps in 4.7 s, and the 8254's in 55
+ * ms.
+ */
+export function maxReadInterval(): u64 {
   return timerPort != 0 ? SECOND : 20 * MILLISECOND;
 }
 
-/** Never goes back, and is less than a microsecond behind. @primitive */
+/**
+ * Nanoseconds since boot. The value never decreases, and lags by less than a microsecond.
+ * @primitive
+ */
 export function nanoseconds(): u64 {
   const reading = timerPort != 0 ? inl(timerPort) : readCounter();
   counted += (reading - lastReading) & (timerPort != 0 ? 0xffffff : 0xffff);
@@ -31,27 +38,27 @@ export function nanoseconds(): u64 {
   return (counted / hertz) * SECOND + ((counted % hertz) * SECOND) / hertz;
 }
 
-/** The clock's reading once `ms` have surely passed. For 0, a time that has come already. */
+/** The clock reading at which at least `ms` will have passed. For 0, a time in the past. */
 export function deadlineAfter(ms: u32): u64 {
   return ms == 0 ? 0 : nanoseconds() + ms * MILLISECOND + 1000;
 }
 
-/** A poll takes about a microsecond, so these end a wait on a machine whose clock stands still. */
+/** A poll takes about a microsecond. This limit ends a wait even if the clock has stopped. */
 const MAX_POLLS: u32 = 10_000_000;
 
-/** The limit of a wait that polls a device. */
+/** A time-out for a loop that polls a device. */
 @unmanaged
-export class Patience {
+export class PollTimeout {
   private since: u64;
   private polls: u32;
 
   /** Starts a new wait. */
-  renew(): void {
+  restart(): void {
     this.polls = 0;
   }
 
-  /** Call it at each poll. False once the wait has lasted for `limit` nanoseconds. */
-  lasts(limit: u64): bool {
+  /** Call this at each poll. Returns false once the wait has lasted for `limit` nanoseconds. */
+  hasTimeLeft(limit: u64): bool {
     if (this.polls == 0) this.since = nanoseconds();
     if (this.polls < MAX_POLLS) this.polls++;
     return this.polls < MAX_POLLS && nanoseconds() - this.since < limit;

@@ -1,5 +1,6 @@
-// The console and the kernel's log. Under the harness the log has a port of its own, and the
-// serial port carries the program's output alone; elsewhere both go to serial port and screen.
+// Console output and the kernel's log. Under the harness, the log goes to a port of its own, and
+// the serial port carries only the program's output. Otherwise both go to the serial port and the
+// screen.
 import { outb } from "../../abi/cpu";
 import { EVENT_END, EVENT_START, LOG_PORT, LogEvent } from "../../abi/host";
 import { IO_MEMORY } from "../../abi/layout";
@@ -26,7 +27,10 @@ export function writeLog(byte: u32): void {
   writeScreen(<u8>byte);
 }
 
-/** As UTF-8. Control characters become spaces, so no text can pose as a line of the kernel's. */
+/**
+ * Prints a character as UTF-8. Control characters become spaces, so that text cannot fake a log
+ * line.
+ */
 function printCharacter(code: u32): void {
   if (code < 0x80) return writeLog(max(code, SPACE));
   let following = code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
@@ -40,7 +44,7 @@ function printNumber(value: u64, base: u64): void {
   writeLog(digit < 10 ? 0x30 + digit : 0x61 + digit - 10);
 }
 
-/** Prints a string of the linear memory at `base`. */
+/** Prints a string that is in the linear memory at `base`. */
 export function printString(
   base: VirtualAddress,
   text: usize,
@@ -58,8 +62,8 @@ export function printString(
 }
 
 /**
- * Prints a template: %d is a number, %x the same in hex, %s a string of the same memory, %I an IP
- * address and %M a MAC.
+ * Prints a template. %d is a decimal number, %x a hexadecimal one, %s a string in the same linear
+ * memory, %I an IP address and %M a MAC address.
  */
 export function format(
   base: VirtualAddress,
@@ -104,20 +108,20 @@ function printValue(base: VirtualAddress, kind: i32, value: i64): void {
   }
 }
 
-/** Tells the harness, if there is one, what the line being written means. */
-export function announce(event: LogEvent, a: u64 = 0, b: u64 = 0): void {
+/** Tells the harness, if there is one, what the current log line means. */
+export function emitEvent(event: LogEvent, a: u64 = 0, b: u64 = 0): void {
   if (!harnessed || event == LogEvent.None) return;
   outb(LOG_PORT, EVENT_START);
-  announceNumber(event);
+  emitNumber(event);
   outb(LOG_PORT, <u8>SPACE);
-  announceNumber(a);
+  emitNumber(a);
   outb(LOG_PORT, <u8>SPACE);
-  announceNumber(b);
+  emitNumber(b);
   outb(LOG_PORT, EVENT_END);
 }
 
-function announceNumber(value: u64): void {
-  if (value >= 10) announceNumber(value / 10);
+function emitNumber(value: u64): void {
+  if (value >= 10) emitNumber(value / 10);
   outb(LOG_PORT, 0x30 + <u8>(value % 10));
 }
 
@@ -141,13 +145,13 @@ export function log(template: string, a: i64 = 0, b: i64 = 0): void {
 
 export function logForIo(event: LogEvent, template: usize, a: i64, b: i64, c: i64, d: i64): void {
   print("[io] ");
-  announce(event);
+  emitEvent(event);
   format(IO_MEMORY, template, a, b, c, d);
   endLine();
 }
 
 /** Runs at every tick. */
-export function tendConsole(): void {
+export function consoleTick(): void {
   const lost = takeLostBytes();
   if (lost > 0) {
     endLine();

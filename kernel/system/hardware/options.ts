@@ -1,4 +1,5 @@
-// The kernel's command line: words of the form name=value. A number is decimal or 0x hex.
+// Parses the kernel's command line, whose words have the form name=value. A number is decimal, or
+// hexadecimal with 0x.
 import { BROADCAST, IpSetting } from "../../abi/network";
 import { VirtualAddress, peek8 } from "./machine";
 
@@ -8,13 +9,16 @@ const SPACE: u8 = 32;
 
 /** harness=1: `nucleo` is reading the log port. */
 export let harnessed = false;
-/** screen=0: nobody is looking, so do not spend time drawing. */
+/** screen=0: do not spend time drawing the screen. */
 export let screenWanted = true;
 /** spin=1: the CPU does not sleep while an alarm is set. */
 export let spinWanted = false;
 /** deadline=N: time out at tick N. */
 export let deadline: u64 = 0;
-/** address=A: the address of a machine whose card is not ce, instead of the one in its MAC. */
+/**
+ * address=A: the machine's address, instead of the one in its card's MAC address. The ce card
+ * ignores it.
+ */
 let address: i64 = ABSENT;
 /** ip=dhcp, or ip=A.B.C.D/N with an optional ,GATEWAY. */
 let ipAddress: i64 = ABSENT;
@@ -37,8 +41,11 @@ export function setDeadline(tick: u64): void {
   deadline = tick;
 }
 
-/** What is wrong with them, if anything. The screen cannot show a complaint while they are read. */
-export function optionsComplaint(): string | null {
+/**
+ * The error in the options, if any. It is reported later, because the screen is not ready while
+ * they are parsed.
+ */
+export function optionsError(): string | null {
   if (address == MALFORMED || address == BROADCAST)
     return "address= on the kernel command line needs a number from 0 to 0xfffffffe";
   if (ipAddress != MALFORMED) return null;
@@ -55,7 +62,10 @@ export function configuredIp(setting: IpSetting): i64 {
   return setting == IpSetting.Gateway ? ipGateway : ipPrefixLength;
 }
 
-/** Puts the cursor at the value in the last word that starts with `name`, if there is one. */
+/**
+ * Moves the cursor to the value in the last word that starts with `name`. Returns false if there is
+ * no such word.
+ */
 function findValue(line: VirtualAddress, name: string): bool {
   let value: VirtualAddress = 0;
   for (let at = line; peek8(at) != 0; at++) {
@@ -103,7 +113,7 @@ function atEnd(): bool {
   return peek8(cursor) <= SPACE;
 }
 
-/** Passes this text, if it comes next. */
+/** If `text` is at the cursor, moves past it and returns true. */
 function skip(text: string): bool {
   for (let index = 0; index < text.length; index++) {
     if (peek8(cursor + index) != text.charCodeAt(index)) return false;
@@ -122,7 +132,7 @@ function readNumber(base: i32, most: i64): i64 {
   return cursor == first ? MALFORMED : value;
 }
 
-/** 16 or more for anything but a hex digit. */
+/** The value of a hexadecimal digit, or 16 for any other character. */
 function digitValue(character: u32): i32 {
   const decimal = character - "0".charCodeAt(0);
   const letter = (character | 0x20) - "a".charCodeAt(0);

@@ -1,21 +1,22 @@
-// How any layer gives up: it notes the cause and traps, as the CPU does on a fault. The handler,
-// in diagnosis/faults.ts, reports it and ends the process or the machine.
+// Lets any layer report a fatal error without importing the layers above it. The function records
+// the cause and traps. The trap handler in diagnosis/faults.ts logs the cause, and ends the process
+// or the machine.
 
 @unmanaged
 class Fault {
-  /** A template for the log and its two numbers; null while there is no fault. */
+  /** A log template, whose two numbers are `a` and `b`. Null while there is no fault. */
   cause: string | null;
-  /** The running process is to blame, and not the kernel. */
-  isCallers: bool;
+  /** True if the running process is at fault, and false if the kernel is. */
+  blamesCaller: bool;
   a: i64;
   b: i64;
 }
 
 export const raised = changetype<Fault>(memory.data(offsetof<Fault>(), 8));
 
-function raise(isCallers: bool, cause: string, a: i64, b: i64): void {
+function raise(blamesCaller: bool, cause: string, a: i64, b: i64): void {
   raised.cause = cause;
-  raised.isCallers = isCallers;
+  raised.blamesCaller = blamesCaller;
   raised.a = a;
   raised.b = b;
   unreachable();

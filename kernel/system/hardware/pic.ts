@@ -1,7 +1,8 @@
-// The two 8259 interrupt controllers. Masking is what keeps a line quiet while it is being served.
+// The two 8259 interrupt controllers. A line stays masked while its interrupt is being handled.
 //
-// The master ends each interrupt by itself (auto-EOI). Intel's chipsets do not allow that on the
-// slave, which would ask the master again for a line that is still high before we had masked it.
+// The master ends each interrupt automatically (auto-EOI). Intel's chipsets do not allow that on
+// the slave: it would signal the master again for a line that is still high, before we had masked
+// the line.
 import { inb, outb } from "../../abi/cpu";
 import { TraceKind } from "../../abi/host";
 import { trace } from "./trace";
@@ -45,18 +46,23 @@ export function setMasked(irq: u32, mask: bool): void {
   trace(TraceKind.Mask, irq, u64(mask));
 }
 
-/** A controller whose request has gone by the time the CPU answers names its last line instead. */
-export function isFalseAlarm(irq: u32): bool {
+/**
+ * Detects a spurious interrupt. If a request disappears before the CPU acknowledges it, a
+ * controller reports its line 7.
+ */
+export function isSpurious(irq: u32): bool {
   return irq % 8 == 7 && (masked & (1 << irq)) != 0;
 }
 
-/** Masks the line that has interrupted, and only then lets the others through again. */
+/** Masks the line that has interrupted, and then lets the other lines interrupt again. */
 export function acknowledge(irq: u32): void {
   setMasked(irq, true);
   if (irq >= 8) outb(SLAVE, END_OF_INTERRUPT);
 }
 
-/** A PCI device holds its line high until it is answered, so the level counts, not the edge. */
+/**
+ * A PCI device holds its line high until it is acknowledged, so the line must be level-triggered.
+ */
 export function makeLevelTriggered(irq: u32): void {
   const port = LEVEL_TRIGGERED_LINES + <u16>(irq / 8);
   const bit: u32 = 1 << (irq % 8);

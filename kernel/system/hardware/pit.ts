@@ -1,4 +1,5 @@
-// The 8254 timer chip. Its first counter interrupts once, when asked to; its third just counts.
+// The 8254 timer (PIT). Counter 0 is a one-shot alarm. Counter 2 runs freely, as a clock for
+// machines without ACPI.
 import { inb, outb } from "../../abi/cpu";
 import { setMasked } from "./pic";
 
@@ -8,7 +9,7 @@ export const PIT_HZ: u64 = 1193182;
 const ALARM_PORT: u16 = 0x40;
 const COUNTER_PORT: u16 = 0x42;
 const COMMAND_PORT: u16 = 0x43;
-/** Bit 0 lets the third counter run, and bit 1 would send it to the speaker. */
+/** Bit 0 enables counter 2. Bit 1 would connect it to the speaker. */
 const GATE_PORT: u16 = 0x61;
 
 enum Command {
@@ -20,7 +21,7 @@ enum Command {
   Repeatedly = 2 << 1,
 }
 
-/** Whether an interrupt of the chip's has ever reached the CPU. */
+/** True once a timer interrupt has reached the CPU. */
 export let timerWorks = false;
 
 export function noteTimerInterrupt(): void {
@@ -33,7 +34,10 @@ function load(port: u16, mode: Command, count: u16): void {
   outb(port, <u8>(count >> 8));
 }
 
-/** Replaces any earlier request. It is never early, except that it waits 54 ms at most. */
+/**
+ * Sets the alarm, replacing any earlier one. It never fires early, except that the longest delay is
+ * 54 ms.
+ */
 export function interruptIn(nanoseconds: u64): void {
   const count = (min(nanoseconds, 54_000_000) * PIT_HZ) / 1_000_000_000 + 2;
   load(ALARM_PORT, Command.Alarm | Command.Once, <u16>count);

@@ -1,9 +1,9 @@
-// The end of a run.
+// Shutting down: sends the queued messages, reports the exit status, and halts.
 import { outl } from "../../abi/cpu";
 import { ExitStatus, LogEvent } from "../../abi/host";
 import { isSending } from "../../abi/io";
-import { Patience, SECOND } from "./clock";
-import { announce, log } from "./log";
+import { PollTimeout, SECOND } from "./clock";
+import { emitEvent, log } from "./log";
 import { admitInterrupts, awaitInterrupt, halt } from "./machine";
 import { harnessed } from "./options";
 import { initPic } from "./pic";
@@ -14,28 +14,31 @@ import { serialIsDrained } from "./serial";
 
 /** QEMU's isa-debug-exit device, if the machine has one. */
 const DEBUG_EXIT_PORT: u16 = 0xf4;
-const LOOK_EVERY_NS: u64 = 50_000_000;
+const BUTTON_POLL_NS: u64 = 50_000_000;
 const FLUSH_LIMIT: u64 = 2 * SECOND;
 
-const patience = changetype<Patience>(memory.data(offsetof<Patience>(), 8));
-/** No process runs any more, and an interrupt does nothing but wake the CPU. */
+const timeout = changetype<PollTimeout>(memory.data(offsetof<PollTimeout>(), 8));
+/** Once this is true, no process runs, and an interrupt only wakes the CPU. */
 export let halted = false;
 
-/** Stops once the messages that were queued have left. @primitive */
+/** Stops the machine once the queued messages have been sent. @primitive */
 export function shutdown(status: u32): void {
   flush();
   stop(status & 0xff);
 }
 
-/** The harness takes all in the end, however slowly; but the power button is obeyed. */
-function isPatient(): bool {
+/**
+ * The harness reads all output eventually, however slowly, so wait for it unless the power button
+ * is pressed.
+ */
+function waitsForHarness(): bool {
   return harnessed && !powerButtonPressed();
 }
 
 function flush(): void {
-  patience.renew();
+  timeout.restart();
   while (isSending()) {
-    if (isPatient() || patience.lasts(FLUSH_LIMIT)) continue;
+    if (waitsForHarness() || timeout.hasTimeLeft(FLUSH_LIMIT)) continue;
     return log("the network card is not sending: the messages that it holds are lost");
   }
 }
@@ -51,8 +54,8 @@ export function checkPowerButton(): void {
 }
 
 /**
- * The harness ends QEMU when it hears of this. Any other machine halts instead of going dark, so
- * that its screen can be read until somebody presses the power button.
+ * Stops the machine. The harness ends QEMU when it sees the status. Without the harness the machine
+ * halts but stays on, so that its screen can be read, until the power button is pressed.
  */
 export function stop(status: u32): void {
   report(status);
@@ -60,10 +63,10 @@ export function stop(status: u32): void {
   halted = true;
   initPic();
   while (!powerButtonPressed()) {
-    // Until the timer is known to work, nothing says that a sleep would end.
-    interruptIn(timerWorks ? LOOK_EVERY_NS : 0);
+    // Sleep only if the timer is known to work. Otherwise nothing might wake the CPU.
+    interruptIn(timerWorks ? BUTTON_POLL_NS : 0);
     if (timerWorks) awaitInterrupt();
-    else for (patience.renew(); patience.lasts(LOOK_EVERY_NS);) admitInterrupts();
+    else for (timeout.restart(); timeout.hasTimeLeft(BUTTON_POLL_NS);) admitInterrupts();
   }
   switchOff();
   halt();
@@ -71,9 +74,9 @@ export function stop(status: u32): void {
 }
 
 function report(status: u32): void {
-  while (!serialIsDrained(isPatient()));
-  announce(LogEvent.Halted, status);
+  while (!serialIsDrained(waitsForHarness()));
+  emitEvent(LogEvent.Halted, status);
   log("halted with status %d; the machine can be switched off", status);
   paintScreen();
-  while (!serialIsDrained(isPatient()));
+  while (!serialIsDrained(waitsForHarness()));
 }

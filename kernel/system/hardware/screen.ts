@@ -32,19 +32,25 @@ class Framebuffer {
 }
 export const framebuffer = changetype<Framebuffer>(memory.data(offsetof<Framebuffer>(), 8));
 
-/** The boot loader brings the font: for each Latin-1 character, 16 rows of 8 pixels. */
+/** The boot loader loads the font, which has 16 rows of 8 pixels for each Latin-1 character. */
 const GLYPH_HEIGHT: u32 = 16;
 export const FONT_SIZE: u32 = 256 * GLYPH_HEIGHT;
 export const font = changetype<Table<u8>>(memory.data(FONT_SIZE));
 
-/** What each cell should show, in Latin-1, and what it does. Only changes reach video memory. */
+/**
+ * The Latin-1 character that each cell should show, and the one that it shows now. Only differences
+ * are drawn.
+ */
 const cells = changetype<Table<u8>>(memory.data(MAX_COLUMNS * MAX_ROWS));
 const shown = changetype<Table<u8>>(memory.data(MAX_COLUMNS * MAX_ROWS));
-/** Whether the two may differ. Glyphs are slow to draw, so they wait for `paintScreen`. */
+/**
+ * True if `cells` and `shown` may differ. Drawing glyphs is slow, so it is put off until
+ * `paintScreen`.
+ */
 let stale = false;
 const REST_FACTOR: u64 = 3;
 let restUntil: u64 = 0;
-/** For each row of a glyph, its 8 pixels as they are in the framebuffer. */
+/** For each of the 256 possible rows of a glyph, its 8 pixels in the framebuffer's format. */
 const PIXEL_ROW_SIZE: u32 = 32;
 const pixelRows = memory.data(256 * PIXEL_ROW_SIZE, 8);
 let video: VirtualAddress = 0;
@@ -72,7 +78,7 @@ export function initScreen(map: Mapper): void {
   memory.fill(changetype<usize>(shown), <u8>Character.Space, columns * rows);
 }
 
-/** All ones is white whatever the order of the colours. */
+/** A pixel of all ones is white, whatever the order of the colour channels. */
 function preparePixelRows(pixelSize: u32): void {
   for (let bits: u32 = 0; bits < 256; bits++) {
     for (let byte: u32 = 0; byte < GLYPH_WIDTH * pixelSize; byte++) {
@@ -82,7 +88,7 @@ function preparePixelRows(pixelSize: u32): void {
   }
 }
 
-/** Takes UTF-8, a byte at a time. */
+/** Writes one byte of UTF-8 text. */
 export function writeScreen(byte: u8): void {
   if (video == 0) return;
   const pending = lead;
@@ -118,7 +124,9 @@ function changed(first: u32, end: u32): void {
   else stale = true;
 }
 
-/** Draws what was written since the last time: once, however far the text has scrolled. */
+/**
+ * Draws everything written since the last call. It draws once, however far the text has scrolled.
+ */
 export function paintScreen(): void {
   if (!stale) return;
   const start = nanoseconds();
@@ -128,7 +136,7 @@ export function paintScreen(): void {
   restUntil = end + REST_FACTOR * (end - start);
 }
 
-/** The same, unless drawing has had its share of the time just now. */
+/** Like `paintScreen`, but limits drawing to a quarter of the CPU's time. */
 export function refreshScreen(): void {
   if (stale && nanoseconds() >= restUntil) paintScreen();
 }
@@ -153,7 +161,7 @@ function draw(cell: u32, character: u8): void {
   }
 }
 
-/** The VGA's own character set has these letters from 0x80 on. */
+/** The letters of the VGA character set, from code 0x80 on. */
 const VGA_LETTERS = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑ";
 
 function toVga(character: u8): u16 {

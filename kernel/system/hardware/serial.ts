@@ -1,25 +1,28 @@
-// Output to the serial port. It polls, so that it works in a panic too.
+// Output to the serial port. It polls, so that it also works during a panic.
 //
-// A port whose far end has stopped reading is waited for once, and then passed by until it moves.
+// If the other end stops reading, we wait once until a time-out. After that, output is dropped
+// until the port is ready again.
 import { inb, outb } from "../../abi/cpu";
 import { LineStatus, Uart } from "../../abi/uart";
-import { MILLISECOND, Patience } from "./clock";
+import { MILLISECOND, PollTimeout } from "./clock";
 import { harnessed } from "./options";
 
 const SET_DIVISOR: u8 = 0x80;
 const EIGHT_BITS_NO_PARITY: u8 = 0x03;
 /** DTR, RTS, and the pin that connects the chip to its interrupt line. */
 const READY_AND_INTERRUPTING: u8 = 0x0b;
-const PATIENCE: u64 = 500 * MILLISECOND;
+const TIMEOUT: u64 = 500 * MILLISECOND;
 
-const patience = changetype<Patience>(memory.data(offsetof<Patience>(), 8));
-/** Whether the port was not ready when it was last looked at. */
+const timeout = changetype<PollTimeout>(memory.data(offsetof<PollTimeout>(), 8));
+/** True if the port was not ready when it was last polled. */
 export let stalled = false;
 let lost: u64 = 0;
 
-/** 115200 baud. The FIFOs are left alone: resetting them would lose what was typed early. */
+/**
+ * Sets 115200 baud. The FIFOs are not reset, because that would lose input that was typed early.
+ */
 export function initSerial(): void {
-  while (!serialIsDrained(false)); // or the boot loader's last byte would change speed half-way
+  while (!serialIsDrained(false)); // otherwise the speed would change during the boot loader's last byte
   outb(<u16>Uart.LineControl, SET_DIVISOR);
   outb(<u16>Uart.Data, 1);
   outb(<u16>Uart.InterruptEnable, 0);
@@ -27,16 +30,16 @@ export function initSerial(): void {
   outb(<u16>Uart.ModemControl, READY_AND_INTERRUPTING);
 }
 
-/** Whether the port has this status, or has lacked it for so long that we go on regardless. */
-function isSettled(status: LineStatus, patient: bool): bool {
+/** True if the port has this status, or if the wait for it has timed out. */
+function isReadyOrTimedOut(status: LineStatus, waitForEver: bool): bool {
   stalled = !(inb(<u16>Uart.LineStatus) & status);
-  if (!stalled) patience.renew();
-  return !stalled || (!patient && !patience.lasts(PATIENCE));
+  if (!stalled) timeout.restart();
+  return !stalled || (!waitForEver && !timeout.hasTimeLeft(TIMEOUT));
 }
 
-/** Whether `writeSerial` would have to wait. The harness is waited for however slowly it reads. */
+/** True if `writeSerial` would have to wait. Under the harness the wait never times out. */
 export function serialIsBusy(): bool {
-  return !isSettled(LineStatus.CanSend, harnessed);
+  return !isReadyOrTimedOut(LineStatus.CanSend, harnessed);
 }
 
 export function writeSerial(byte: u8): void {
@@ -45,12 +48,15 @@ export function writeSerial(byte: u8): void {
   else outb(<u16>Uart.Data, byte);
 }
 
-/** Whether all has been sent, or the port has stalled. */
-export function serialIsDrained(patient: bool): bool {
-  return isSettled(LineStatus.AllSent, patient);
+/** True if all output has been sent, or if the wait for that has timed out. */
+export function serialIsDrained(waitForEver: bool): bool {
+  return isReadyOrTimedOut(LineStatus.AllSent, waitForEver);
 }
 
-/** Once a stalled port works again, how many bytes it has missed; else 0. */
+/**
+ * Once a stalled port is ready again, returns the number of bytes that were dropped. Otherwise
+ * returns 0.
+ */
 export function takeLostBytes(): u64 {
   const count = lost;
   if (count == 0 || !(inb(<u16>Uart.LineStatus) & LineStatus.CanSend)) return 0;

@@ -1,11 +1,14 @@
-// How much of a string in a linear memory is safe to read.
+// Finds the size of a string in a linear memory, without trusting the pointer to it.
 import { IO_MEMORY, IO_MEMORY_SIZE, PAGE_SIZE, SYSTEM_MEMORY_SIZE } from "../../abi/layout";
 import { VirtualAddress, peek32 } from "./machine";
 
-/** A longer string is cut. */
+/** A longer string is truncated. */
 const MAX_STRING_BYTES: u32 = 2 * 1024;
 
-/** The bytes of the string at `text`, if it lies from `first` to `size`: it may be a wild pointer. */
+/**
+ * The size in bytes of the string at `text`, or 0 unless it lies between the offsets `first` and
+ * `size`.
+ */
 export function stringSize(base: VirtualAddress, text: u64, first: u64, size: u64): u32 {
   // AssemblyScript keeps a string's size in bytes just before its UTF-16 code units.
   if (text < first + 4 || text > size) return 0;
@@ -13,7 +16,7 @@ export function stringSize(base: VirtualAddress, text: u64, first: u64, size: u6
   return text + bytes <= size ? bytes : 0;
 }
 
-/** The same in the memory of `io` or of `system`. */
+/** `stringSize` for the memory of `io` or of `system`. */
 export function kernelStringSize(base: VirtualAddress, text: usize): u32 {
   return stringSize(base, text, PAGE_SIZE, base == IO_MEMORY ? IO_MEMORY_SIZE : SYSTEM_MEMORY_SIZE);
 }

@@ -1,5 +1,5 @@
-// Events for `nucleo run --trace`. They go out through the card's MARK register, which puts them
-// in one stream with the card's own, in their true order. Without TRACE none of this is compiled.
+// Emits events for `nucleo run --trace`. They are written to the card's MARK register, so that they
+// appear in order among the card's own events. Without TRACE, none of this is compiled.
 import { outl } from "../../abi/cpu";
 import { DriverField, TraceKind } from "../../abi/host";
 import { Table } from "../../abi/table";

@@ -1,5 +1,6 @@
-// Physical memory, a frame at a time. Frames that were never used are cut from the regions that
-// the firmware reported, so boot takes no longer with more RAM; returned ones form a list.
+// The allocator of physical page frames. Frames that have never been used come straight from the
+// memory regions that the firmware reported, so more RAM does not slow the boot. Freed frames go on
+// a linked list.
 import { DIRECT_MAP, PAGE_SIZE } from "../../abi/layout";
 import { Table } from "../../abi/table";
 import { PhysicalAddress, fill, peek64, poke64 } from "../hardware/machine";
@@ -8,7 +9,7 @@ import { PhysicalAddress, fill, peek64, poke64 } from "../hardware/machine";
 export class Region {
   start: PhysicalAddress;
   end: PhysicalAddress;
-  /** The first frame that was never handed out. */
+  /** The first frame that has never been allocated. */
   fresh: PhysicalAddress;
 }
 
@@ -17,7 +18,7 @@ export const regions = changetype<Table<Region>>(memory.data(MAX_REGIONS * offse
 export let regionCount: u32 = 0;
 
 let regionInUse: u32 = 0;
-let returned: PhysicalAddress = 0;
+let freeList: PhysicalAddress = 0;
 let freeBytes: u64 = 0;
 
 export function pageFloor(address: u64): u64 {
@@ -28,7 +29,10 @@ export function pageCeiling(address: u64): u64 {
   return pageFloor(address + PAGE_SIZE - 1);
 }
 
-/** Keeps regions in address order: until paging is set up, only low frames can be reached. */
+/**
+ * Keeps the regions in address order, because only low frames can be reached until paging is set
+ * up.
+ */
 export function addRegion(from: PhysicalAddress, to: PhysicalAddress): void {
   const start = pageCeiling(from);
   const end = pageFloor(to);
@@ -46,20 +50,20 @@ function setRegion(region: Region, start: PhysicalAddress, end: PhysicalAddress)
   region.end = end;
 }
 
-/** A frame of zeros, or 0 when none is left. */
+/** Allocates a zeroed frame. Returns 0 if none is left. */
 export function allocateFrame(): PhysicalAddress {
   const frame = takeFrame();
   if (frame != 0) fill(DIRECT_MAP + frame, 0, PAGE_SIZE);
   return frame;
 }
 
-/** The same, with whatever it last held. */
+/** Allocates a frame without clearing it. Returns 0 if none is left. */
 export function takeFrame(): PhysicalAddress {
   if (freeBytes == 0) return 0;
   freeBytes -= PAGE_SIZE;
-  let frame = returned;
+  let frame = freeList;
   if (frame != 0) {
-    returned = peek64(DIRECT_MAP + frame);
+    freeList = peek64(DIRECT_MAP + frame);
   } else {
     while (regions[regionInUse].fresh == regions[regionInUse].end) regionInUse++;
     frame = regions[regionInUse].fresh;
@@ -69,8 +73,8 @@ export function takeFrame(): PhysicalAddress {
 }
 
 export function freeFrame(frame: PhysicalAddress): void {
-  poke64(DIRECT_MAP + frame, returned);
-  returned = frame;
+  poke64(DIRECT_MAP + frame, freeList);
+  freeList = frame;
   freeBytes += PAGE_SIZE;
 }
 

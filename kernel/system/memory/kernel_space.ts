@@ -31,8 +31,11 @@ import {
   usePageTables,
 } from "./paging";
 
-/** The boot module that names code addresses. It stays where it is, so its frames are never free. */
-export const placesModule = changetype<Region>(memory.data(offsetof<Region>(), 8));
+/**
+ * The boot module that maps code addresses to source lines. It is used in place, so its frames are
+ * never freed.
+ */
+export const lineTableModule = changetype<Region>(memory.data(offsetof<Region>(), 8));
 
 export function imageEnd(): PhysicalAddress {
   return systemMemory() + SYSTEM_MEMORY_SIZE;
@@ -43,7 +46,10 @@ function mapAt(base: u64, start: PhysicalAddress, end: PhysicalAddress, flags: u
   if (!mapFrames(base + start, start, end - start, flags)) panic("too little RAM to boot");
 }
 
-/** Replaces the boot loader's all-powerful mapping of the first 4 GiB. */
+/**
+ * Builds the kernel's page tables, replacing the boot code's unrestricted mapping of the first 4
+ * GiB.
+ */
 export function mapKernel(): void {
   createPageTables();
   mapAt(0, IMAGE_START, kernelTextEnd(), CODE);
@@ -51,13 +57,13 @@ export function mapKernel(): void {
   mapAt(0, kernelConstantsEnd(), programTextEnd(), CODE | USER);
   mapAt(0, programTextEnd(), programConstantsEnd(), CONSTANTS | USER);
   mapAt(0, programConstantsEnd(), ioFrames(), DATA);
-  // Each linear memory lacks its first page, so null faults.
+  // The first page of each linear memory is left unmapped, so that a null pointer faults.
   mapAt(IO_MEMORY - ioFrames(), ioFrames() + PAGE_SIZE, ioFrames() + IO_MEMORY_SIZE, DATA);
   mapAt(0, systemMemory() + PAGE_SIZE, imageEnd(), DATA);
   for (let index: u32 = 0; index < regionCount; index++) {
     mapAt(DIRECT_MAP, regions[index].start, regions[index].end, DATA);
   }
-  mapAt(DIRECT_MAP, pageFloor(placesModule.start), pageCeiling(placesModule.end), CONSTANTS);
+  mapAt(DIRECT_MAP, pageFloor(lineTableModule.start), pageCeiling(lineTableModule.end), CONSTANTS);
   usePageTables();
 }
 
@@ -68,7 +74,7 @@ export function mapDevice(start: PhysicalAddress, size: u64): VirtualAddress {
 
 let windowUsed: u32 = 0;
 
-/** Shows a device's registers to `io`, and returns where they are in its memory. */
+/** Maps a device's registers into the memory of `io`, and returns their offset there. */
 export function mapRegisters(start: PhysicalAddress, size: u32): usize {
   const first = pageFloor(start);
   const end = pageCeiling(start + size);

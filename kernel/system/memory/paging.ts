@@ -1,4 +1,4 @@
-// The four levels of page tables. Level 3 is the root; an entry of level 0 maps one page.
+// The four-level page tables. Level 3 is the root, and an entry at level 0 maps one page.
 import { DIRECT_MAP, PAGE_SIZE } from "../../abi/layout";
 import { allocateFrame, freeFrame, freeMemory, takeFrame } from "./frames";
 import {
@@ -14,7 +14,9 @@ const WRITABLE: u64 = 1 << 1;
 export const USER: u64 = 1 << 2;
 const UNCACHED: u64 = 1 << 4;
 const LARGE: u64 = 1 << 7;
-/** Ours, ignored by the CPU: the frame is freed when the page is unmapped. */
+/**
+ * A bit that the CPU ignores. We use it to mark a frame that is freed when its page is unmapped.
+ */
 const OWNED: u64 = 1 << 9;
 const NO_EXECUTE: u64 = (<u64>1) << 63;
 const FRAME_BITS: u64 = 0x000ffffffffff000;
@@ -29,7 +31,9 @@ const ROOT_LEVEL: u32 = 3;
 const GIBIBYTE_LEVEL: u32 = 2;
 const ENTRIES: u64 = 512;
 let root: PhysicalAddress = 0;
-/** The table of small pages that was last reached, and which 2 MiB it maps. The next is often the same. */
+/**
+ * A cache of the last level 0 table that was used, and the index of the 2 MiB range that it maps.
+ */
 let lastTable: PhysicalAddress = 0;
 let lastSpan: u64 = 0;
 
@@ -50,7 +54,10 @@ function entryIn(table: PhysicalAddress, address: VirtualAddress, level: u32): V
   return DIRECT_MAP + table + 8 * ((address >> (12 + 9 * level)) % ENTRIES);
 }
 
-/** Where the entry for an address is, making the tables above it. 0 when frames run out. */
+/**
+ * The address of the page table entry for `address`, creating tables as needed. Returns 0 if frames
+ * run out.
+ */
 function reachEntry(address: VirtualAddress, level: u32): VirtualAddress {
   if (level == 0 && address / span(1) == lastSpan && lastTable != 0)
     return entryIn(lastTable, address, 0);
@@ -60,7 +67,7 @@ function reachEntry(address: VirtualAddress, level: u32): VirtualAddress {
     if (peek64(entry) == 0) {
       const frame = allocateFrame();
       if (frame == 0) return 0;
-      // The last level alone decides what a page allows.
+      // The upper levels allow everything, so the last level decides a page's permissions.
       poke64(entry, frame | PRESENT | WRITABLE | USER);
     }
     table = peek64(entry) & FRAME_BITS;
@@ -82,7 +89,10 @@ export function isMapped(address: VirtualAddress): bool {
   return true;
 }
 
-/** Maps given frames, in 2 MiB pages where they fit. False when frames for tables run out. */
+/**
+ * Maps existing frames, with 2 MiB pages where possible. Returns false if there are no frames for
+ * tables.
+ */
 export function mapFrames(to: VirtualAddress, from: PhysicalAddress, size: u64, flags: u64): bool {
   for (let done: u64 = 0; done < size;) {
     const large = ((to + done) | (from + done)) % span(1) == 0 && size - done >= span(1);
@@ -94,17 +104,20 @@ export function mapFrames(to: VirtualAddress, from: PhysicalAddress, size: u64, 
   return true;
 }
 
-/** Whether there are frames for `size` bytes of pages, and for all the tables that they might need. */
+/**
+ * True if there are enough free frames for `size` bytes of pages and all the tables that they might
+ * need.
+ */
 export function hasFramesFor(size: u64): bool {
   return size + 2 * (size / ENTRIES) + 4 * PAGE_SIZE <= freeMemory();
 }
 
-/** Maps one page that is not to be freed with its table. `hasFramesFor` must have agreed. */
+/** Maps one page. The caller must have checked `hasFramesFor`. */
 export function mapPage(address: VirtualAddress, frame: PhysicalAddress, flags: u64): void {
   poke64(reachEntry(address, 0), frame | flags);
 }
 
-/** Maps new frames, of zeros unless the caller is about to fill them: all of them, or none and false. */
+/** Maps newly allocated frames. Returns false, having mapped nothing, if there are not enough. */
 export function mapFresh(start: VirtualAddress, size: u64, flags: u64, zeroed: bool = true): bool {
   if (!hasFramesFor(size)) return false;
   for (let page = start; page < start + size; page += PAGE_SIZE)
@@ -112,14 +125,20 @@ export function mapFresh(start: VirtualAddress, size: u64, flags: u64, zeroed: b
   return true;
 }
 
-/** Makes the tables that whole gibibytes hang from, which `release` leaves. False without frames. */
+/**
+ * Creates the top-level tables for a range. `release` never frees these. Returns false if frames
+ * run out.
+ */
 export function prepareRange(start: VirtualAddress, size: u64): bool {
   for (let address = start; address < start + size; address += span(ROOT_LEVEL))
     if (reachEntry(address, GIBIBYTE_LEVEL) == 0) return false;
   return true;
 }
 
-/** Unmaps whole gibibytes that are mapped up to `end`, and frees their tables and the frames that they own. */
+/**
+ * Unmaps each GiB from `start` up to the one that contains `end`, and frees its tables and owned
+ * frames.
+ */
 export function release(start: VirtualAddress, end: VirtualAddress): void {
   for (let address = start; address < end; address += span(GIBIBYTE_LEVEL))
     releaseBelow(reachEntry(address, GIBIBYTE_LEVEL), GIBIBYTE_LEVEL, end - address);
@@ -127,7 +146,9 @@ export function release(start: VirtualAddress, end: VirtualAddress): void {
   usePageTables();
 }
 
-/** Of what the entry covers, only the first `used` bytes can be mapped. */
+/**
+ * Frees everything below an entry. Only the first `used` bytes of the entry's range can be mapped.
+ */
 function releaseBelow(entry: VirtualAddress, level: u32, used: u64): void {
   const table = peek64(entry) & FRAME_BITS;
   if (table == 0) return;

@@ -1,4 +1,5 @@
-// The memory of one process. Its slot starts with a control area, which wasm cannot reach:
+// The memory of one process. Its slot of the address space starts with a control area, which wasm
+// cannot address:
 //
 //   guard | kernel stack | guard | user stack, growing down | guard | globals | linear memory
 import {
@@ -26,7 +27,7 @@ const KERNEL_STACK_TOP: u64 = 0x10000;
 const KERNEL_STACK_SIZE: u64 = 0x4000;
 const USER_STACK_BOTTOM: u64 = 0x40000;
 const USER_STACK_TOP: u64 = USER_STACK_BOTTOM + 0x100000;
-/** Mapped from the start; the rest of the user stack is mapped when it is touched. */
+/** The part of the user stack that is mapped at the start. The rest is mapped on first use. */
 const USER_STACK_START_SIZE: u64 = 0x3000;
 const INSTANCE: u64 = USER_STACK_TOP + 0x10000;
 const LINEAR_MEMORY: u64 = INSTANCE + INSTANCE_ROOM;
@@ -37,14 +38,14 @@ const SHARED_PAGES: u32 = SHARED_SIZE / PAGE_SIZE;
 const sharedFrames = changetype<Table<PhysicalAddress>>(memory.data(SHARED_PAGES * 8, 8));
 let sharedUsed: u32 = 0;
 
-/** The part of a process that says where its memory is. */
+/** The part of a process that describes its memory. */
 @unmanaged
 export class Space extends Context {
   /** The size of the linear memory. Every user pointer is checked against this copy. */
   memorySize: u64;
   id: u32;
-  /** Its last request for memory was refused, which explains the trap that follows. */
-  starved: bool;
+  /** True if the process's last request for memory failed, which explains the trap that follows. */
+  outOfMemory: bool;
 }
 
 function controlArea(space: Space): VirtualAddress {
@@ -59,7 +60,7 @@ function instanceOf(space: Space): VirtualAddress {
   return controlArea(space) + INSTANCE;
 }
 
-/** Makes what all processes have in common. */
+/** Allocates what all processes share. */
 export function initSpaces(count: u32): void {
   if (!prepareRange(USER_SLOTS, USER_SLOT_SIZE * count)) panic("too little RAM to boot");
   for (let page: u32 = 0; page < SHARED_PAGES; page++) {
@@ -69,7 +70,8 @@ export function initSpaces(count: u32): void {
   if (instanceSize() > INSTANCE_ROOM) panic("the program has too many globals");
 }
 
-// Each of the next three returns false when frames run out. `releaseSpace` then undoes it.
+// Each of the next three functions returns false if frames run out. The caller then calls
+// `releaseSpace`.
 
 export function mapKernelStack(space: Space): bool {
   space.linearMemory = controlArea(space) + LINEAR_MEMORY;
@@ -78,7 +80,10 @@ export function mapKernelStack(space: Space): bool {
   return mapFresh(space.kernelStackTop - KERNEL_STACK_SIZE, KERNEL_STACK_SIZE, DATA, false);
 }
 
-/** All that ring 3 needs but the program's own data, which it asks for with `growMemory`. */
+/**
+ * Maps everything that ring 3 needs, except the program's data, which the program requests with
+ * `growMemory`.
+ */
 export function mapUserSpace(space: Space): bool {
   if (!hasFramesFor(0)) return false;
   for (let page: u32 = 0; page < SHARED_PAGES; page++) {
@@ -92,7 +97,7 @@ export function mapUserSpace(space: Space): bool {
   );
 }
 
-/** Gives a child its parent's globals and heap. */
+/** Copies the parent's globals and heap to the child. */
 export function copySpace(child: Space, parent: Space): bool {
   if (!growTo(child, parent.memorySize, false)) return false;
   const size = parent.memorySize - USER_DATA_START;
@@ -113,7 +118,7 @@ export function growTo(space: Space, size: u64, zeroed: bool = true): bool {
   return true;
 }
 
-/** Zeroed bytes of the shared window: their address, or 0. */
+/** Allocates zeroed bytes of shared memory. Returns their address, or 0 if too few are left. */
 export function takeShared(space: Space, size: u32): u32 {
   if (size > SHARED_SIZE - sharedUsed || sharedUsed == SHARED_SIZE) return 0;
   const address = SHARED_START + sharedUsed;
@@ -122,14 +127,17 @@ export function takeShared(space: Space, size: u32): u32 {
   return address;
 }
 
-/** Whether an address is in the user stack or in the guard below it. */
+/** True if an address is in the user stack or in the guard area below it. */
 export function isUserStack(space: Space, address: VirtualAddress): bool {
   return address >= space.kernelStackTop && address < userStackTop(space);
 }
 
-/** Maps the page of the user stack that a process touched, if it may have it. */
+/**
+ * Maps the stack page that a process touched. Returns false on a stack overflow, or if frames run
+ * out.
+ */
 export function growUserStack(space: Space, address: VirtualAddress): bool {
   if (address < controlArea(space) + USER_STACK_BOTTOM) return false;
-  space.starved = !mapFresh(pageFloor(address), PAGE_SIZE, DATA | USER);
-  return !space.starved;
+  space.outOfMemory = !mapFresh(pageFloor(address), PAGE_SIZE, DATA | USER);
+  return !space.outOfMemory;
 }

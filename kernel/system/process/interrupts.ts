@@ -1,13 +1,13 @@
-// Interrupt processes. An interrupt only masks its line and wakes the processes that wait on it;
-// they do the work, and may block like any other.
+// Interrupt processes. The interrupt handler only masks the line and wakes the processes that wait
+// on it. Those processes do the work, and may block like any other.
 //
 // No interrupt is lost while a line is masked: a PCI device holds the line high, and the 8259
-// remembers an edge. Either way it fires as soon as the mask is lifted.
+// latches an edge. In both cases the interrupt fires as soon as the line is unmasked.
 import { TraceKind } from "../../abi/host";
 import { Table } from "../../abi/table";
 import { panic } from "../hardware/panic";
 import { createKernelProcess } from "./lifecycle";
-import { IRQ_COUNT, acknowledge, isFalseAlarm, setMasked } from "../hardware/pic";
+import { IRQ_COUNT, acknowledge, isSpurious, setMasked } from "../hardware/pic";
 import { FIRST_KERNEL_PROCESS, PROCESS_COUNT, Process, Wait } from "./process";
 import { block, current, makeReady, wake } from "./scheduler";
 import { TIMER_IRQ } from "../hardware/pit";
@@ -19,16 +19,22 @@ class Handler {
   process: Process | null;
   nextOnLine: Handler | null;
   irq: u16;
-  /** Woken by an interrupt that it has not finished with: its device may still be asking. */
+  /**
+   * True from an interrupt until the process has finished with it. Its device may still be holding
+   * the line high.
+   */
   serving: bool;
-  /** It has no use for interrupts just now, yet answers any that another handler lets through. */
+  /**
+   * True if the process needs no interrupts now. It is still woken if another handler has unmasked
+   * the line.
+   */
   muted: bool;
 }
 
 @unmanaged
 class Line {
   first: Handler | null;
-  /** How often it has fired. */
+  /** How many times the line has fired. */
   count: u32;
 }
 
@@ -56,7 +62,10 @@ export function interruptCount(irq: u32): u32 {
   return lines[irq].count;
 }
 
-/** A line is open while somebody wants its interrupts and nobody is still serving the last. */
+/**
+ * Unmasks a line if some handler is waiting for it and no handler is still serving its last
+ * interrupt.
+ */
 function updateMask(irq: u32): void {
   let wanted = false;
   for (let handler = lines[irq].first; handler; handler = handler!.nextOnLine) {
@@ -100,13 +109,13 @@ export function setMuted(processId: u32, muted: bool): void {
   updateMask(handler.irq);
 }
 
-/** Makes ready the processes that wait on a line which has interrupted. */
+/** Wakes the processes that wait on a line that has interrupted. */
 export function wakeHandlers(irq: u32): void {
-  if (irq >= IRQ_COUNT || isFalseAlarm(irq)) return;
+  if (irq >= IRQ_COUNT || isSpurious(irq)) return;
   trace(TraceKind.Interrupt, irq);
   lines[irq].count++;
   acknowledge(irq);
-  // The line may be shared, and only the handlers can tell whose device is asking.
+  // Wake them all: the line may be shared, and only the handlers can tell which device interrupted.
   for (let handler = lines[irq].first; handler; handler = handler!.nextOnLine) {
     if (!isWaiting(handler)) continue;
     handler.serving = true;

@@ -1,4 +1,4 @@
-// How processes begin and end.
+// Creating and ending processes.
 import { disableInterrupts, enableInterrupts } from "../../abi/cpu";
 import { ExitStatus, TraceKind } from "../../abi/host";
 import { KERNEL_PRIORITY, MAX_PRIORITY, MAX_PROCESSES } from "../../abi/limits";
@@ -19,17 +19,23 @@ import { takeReady } from "./ready";
 import { current, switchTo, wake } from "./scheduler";
 import { trace } from "../hardware/trace";
 
-/** The body of `main`, and of the kernel's first process. */
+/** The `body` value of `main`, and of the kernel's first process. */
 export const FIRST_BODY: u32 = 0;
 
-/** First in, first out, so that an id is not reused sooner than it must be. */
+/**
+ * The unused process table entries. They are reused oldest first, so that an id is reused as late
+ * as possible.
+ */
 const unused = changetype<Queue>(memory.data(offsetof<Queue>(), 4));
 let nextKernelId: u32 = FIRST_KERNEL_PROCESS;
 let userProcesses: u32 = 0;
 let exitStatus: ExitStatus = ExitStatus.Success;
 
-/** The process that has just ended. It cannot free the stack that it is standing on. */
-let departed: Process | null = null;
+/**
+ * The process that has just ended. Another process frees its memory, because it cannot free the
+ * stack that it is running on.
+ */
+let endedProcess: Process | null = null;
 
 export function initProcesses(): void {
   for (let id: u32 = 0; id < PROCESS_COUNT; id++) processes[id].id = id;
@@ -43,8 +49,9 @@ function prepare(process: Process, body: u32, arg: u32, priority: u32): void {
   process.priority = priority;
   process.alive = true;
   process.generation++;
-  process.starved = false;
-  // What `switchContext` expects: a frame pointer, here null to end backtraces, and an address.
+  process.outOfMemory = false;
+  // Build the stack that `switchContext` expects: a null frame pointer, which ends backtraces, and
+  // a return address.
   process.stackPointer = process.kernelStackTop - 16;
   poke64(process.stackPointer, 0);
   poke64(process.stackPointer + 8, processEntry());
@@ -63,7 +70,10 @@ export function activateKernelProcess(body: u32): void {
   wake(createKernelProcess(body));
 }
 
-/** The id of a new, ready user process, or -1. */
+/**
+ * Creates a user process and makes it ready. Returns its id, or -1 if processes or memory have run
+ * out.
+ */
 function createUserProcess(body: u32, arg: u32, priority: u32): i32 {
   const process = unused.pop();
   if (!process) return -1;
@@ -109,11 +119,14 @@ export function startProcess(): void {
   reap();
 }
 
-/** With the drivers started, the kernel's first process stays on to clear up after the others. */
+/**
+ * After starting the drivers, the kernel's first process frees the memory of each process that
+ * ends.
+ */
 function reap(): void {
   while (true) {
     switchTo(takeReady());
-    const process = departed!;
+    const process = endedProcess!;
     releaseSpace(process);
     process.alive = false;
     unused.pushBack(process);
@@ -124,7 +137,7 @@ function reap(): void {
 /** @primitive */
 export function terminate(): void {
   trace(TraceKind.End, current.id);
-  departed = current;
+  endedProcess = current;
   switchTo(processes[FIRST_KERNEL_PROCESS]);
 }
 
@@ -138,7 +151,7 @@ export function processId(): i32 {
   return current.id;
 }
 
-/** The running process's id, with its generation above it. */
+/** The running process's id in the low 16 bits, and its generation in the high 16. */
 export function callerId(): u32 {
   return ((<u32>current.generation) << 16) | current.id;
 }

@@ -3,10 +3,10 @@ import { WASM_PAGE_SIZE } from "../../abi/layout";
 import { growTo, takeShared } from "../memory/process_space";
 import { current } from "./scheduler";
 
-/** Behind wasm's `memory.grow`; `pages` is the new total. @primitive */
+/** Implements wasm's `memory.grow`. `pages` is the new total size. @primitive */
 export function growMemory(pages: u32): bool {
-  current.starved = !growTo(current, <u64>pages * WASM_PAGE_SIZE);
-  return !current.starved;
+  current.outOfMemory = !growTo(current, <u64>pages * WASM_PAGE_SIZE);
+  return !current.outOfMemory;
 }
 
 /** @primitive */

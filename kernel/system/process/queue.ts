@@ -1,6 +1,6 @@
 import { Process } from "./process";
 
-/** A list of processes, linked through `next`. `last` means nothing while it is empty. */
+/** A list of processes, linked through `next`. `last` is not valid while the list is empty. */
 @unmanaged
 export class Queue {
   first: Process | null;
@@ -19,12 +19,15 @@ export class Queue {
     this.first = process;
   }
 
-  /** Keeps the queue ordered by priority, then by arrival. Joining either end takes no search. */
+  /**
+   * Keeps the queue ordered by priority, then by arrival. Inserting at either end takes constant
+   * time.
+   */
   insertByPriority(process: Process): void {
     const first = this.first;
     if (!first || process.priority <= this.last.priority) return this.pushBack(process);
     if (process.priority > first.priority) return this.pushFront(process);
-    // The last has a lower priority, so the walk stops short of the end.
+    // The last process has a lower priority, so the loop stops before the end.
     let before: Process = first;
     while (before.next!.priority >= process.priority) before = before.next!;
     process.next = before.next;

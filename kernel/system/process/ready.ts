@@ -1,5 +1,5 @@
-// The processes that could run, by priority and then by arrival. Every operation takes constant
-// time: there is a queue for each priority, and a two-level bitmap of those in use.
+// The ready queue, ordered by priority and then by arrival. Every operation takes constant time:
+// there is a queue for each priority, and a two-level bitmap of the queues that are not empty.
 import { KERNEL_PRIORITY } from "../../abi/limits";
 import { Table } from "../../abi/table";
 import { Process } from "./process";
@@ -13,43 +13,45 @@ let wordsInUse: u64 = 0;
 let highest: i32 = -1;
 
 /**
- * When set, it precedes everything in `levels`. The process that became ready last is often the
- * one that runs next, and this way it never touches the bitmap.
+ * The head of the ready queue, if not null. The process that became ready last is often the next to
+ * run, and keeping it here saves updating the bitmap.
  */
-let favourite: Process | null = null;
+let front: Process | null = null;
 
 /** Adds a process behind those of its own priority. */
 export function addReady(process: Process): void {
-  if (process.priority > highestReadyPriority()) favour(process);
+  if (process.priority > highestReadyPriority()) putInFront(process);
   else levelOf(process).pushBack(process);
 }
 
-/** Adds a process ahead of those of its own priority: being preempted does not cost its turn. */
+/**
+ * Adds a process ahead of those of its own priority, so that a preempted process keeps its turn.
+ */
 export function addReadyFirst(process: Process): void {
-  if (process.priority >= highestReadyPriority()) favour(process);
+  if (process.priority >= highestReadyPriority()) putInFront(process);
   else levelOf(process).pushFront(process);
 }
 
-function favour(process: Process): void {
-  const rival = favourite;
-  favourite = process;
-  if (rival) levelOf(rival).pushFront(rival);
+function putInFront(process: Process): void {
+  const previous = front;
+  front = process;
+  if (previous) levelOf(previous).pushFront(previous);
 }
 
 export function highestReadyPriority(): i32 {
-  const process = favourite;
+  const process = front;
   return process ? process.priority : highest;
 }
 
 /** Removes the first ready process. There is always one: the idle process never blocks. */
 export function takeReady(): Process {
-  const process = favourite;
+  const process = front;
   if (!process) return takeFromLevels();
-  favourite = null;
+  front = null;
   return process;
 }
 
-/** The queue for a process's priority, now marked as in use. */
+/** Marks the queue for a process's priority as not empty, and returns it. */
 function levelOf(process: Process): Queue {
   const priority = process.priority;
   levelsInUse[priority >> 6] |= (<u64>1) << (priority & 63);

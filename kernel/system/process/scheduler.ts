@@ -1,12 +1,12 @@
-// Who runs: the ready process of highest priority, until it blocks or a higher one is ready.
-// Like all of `system` this runs with interrupts off, so it needs no locks.
+// The scheduler. The ready process with the highest priority runs until it blocks or a higher one
+// becomes ready. Like all of `system`, this code runs with interrupts off, so it needs no locks.
 import { TraceKind } from "../../abi/host";
 import { switchContext } from "../hardware/machine";
 import { Process, Wait, processes } from "./process";
 import { addReady, addReadyFirst, highestReadyPriority, takeReady } from "./ready";
 import { trace } from "../hardware/trace";
 
-/** The code that boots the machine goes on as the idle process. */
+/** The code that boots the machine becomes the idle process. */
 export const idle = changetype<Process>(changetype<usize>(processes));
 export let current: Process = idle;
 
@@ -18,13 +18,15 @@ export function switchTo(next: Process): void {
   switchContext(changetype<usize>(previous), changetype<usize>(next));
 }
 
-/** Stops the caller, who has already joined the queue of whatever will wake it. */
+/** Blocks the running process. It must already be in the queue of whatever will wake it. */
 export function block(reason: i32): void {
   current.waitsFor = reason;
   switchTo(takeReady());
 }
 
-/** Lets a process run again, at once if it outranks the caller. */
+/**
+ * Makes a process ready, and switches to it at once if its priority is higher than the caller's.
+ */
 export function wake(process: Process): void {
   if (process.priority <= current.priority) return makeReady(process);
   trace(TraceKind.Wake, process.id);
@@ -33,7 +35,10 @@ export function wake(process: Process): void {
   switchTo(process);
 }
 
-/** For waking several processes together; `preemptIfOutranked` must follow. */
+/**
+ * Makes a process ready without switching to it. Call `preemptIfOutranked` after the last such
+ * call.
+ */
 export function makeReady(process: Process): void {
   trace(TraceKind.Wake, process.id);
   process.waitsFor = Wait.Nothing;
@@ -47,7 +52,7 @@ export function preemptIfOutranked(): void {
   switchTo(next);
 }
 
-/** Gives the running process another priority, and returns the one that it had. */
+/** Changes the running process's priority, and returns the old one. */
 export function setPriority(priority: i32): i32 {
   const before = current.priority;
   current.priority = priority;

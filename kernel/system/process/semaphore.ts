@@ -1,4 +1,4 @@
-// Counting semaphores. Ids below MAX_SEMAPHORES are the user's; the rest are the kernel's.
+// Counting semaphores. Ids below MAX_SEMAPHORES belong to the program, and the rest to drivers.
 import { TraceKind } from "../../abi/host";
 import { MAX_SEMAPHORES } from "../../abi/limits";
 import { Table } from "../../abi/table";
@@ -11,10 +11,11 @@ import { trace, traceName } from "../hardware/trace";
 
 const SEMAPHORE_COUNT: u32 = MAX_SEMAPHORES + 64;
 
-// Processes queue only while the count is 0: a signal goes straight to the first of them.
+// Processes wait only while the count is 0. A signal then wakes the first waiter, and leaves the
+// count at 0.
 const counts = changetype<Table<i64>>(memory.data(SEMAPHORE_COUNT * sizeof<u64>(), 8));
 const waiters = changetype<Table<Queue>>(memory.data(SEMAPHORE_COUNT * offsetof<Queue>(), 8));
-/** For each of the kernel's, a string in `io`'s memory. */
+/** The name of each kernel semaphore, as a string in `io`'s memory. */
 const names = changetype<Table<usize>>(memory.data((SEMAPHORE_COUNT - MAX_SEMAPHORES) * 4, 4));
 let userSemaphores: u32 = 0;
 let kernelSemaphores: u32 = 0;
@@ -83,7 +84,7 @@ export function semSignal(id: u32): void {
   signal(checkUser(id));
 }
 
-// The same for `io`, which is not trusted with ids either.
+// The same operations for `io`. A driver's semaphore ids are checked too.
 
 function checkKernel(id: u32): u32 {
   if (id - MAX_SEMAPHORES >= kernelSemaphores) panic("a driver used the bad semaphore id %d", id);

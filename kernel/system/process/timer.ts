@@ -1,15 +1,15 @@
-// Waiting for a time: `delay` counts the clock's ticks, and the rest set an alarm.
+// Timed waits. `delay` counts clock ticks, and the other waits set an alarm.
 //
-// The timer chip is always asked for the sooner of the next tick and the first alarm. So an alarm
-// is exact, and an idle machine still wakes only for its ticks.
+// The 8254 is always set for the next tick or the first alarm, whichever is sooner. So alarms are
+// exact, and an idle machine wakes only for its ticks.
 import { TraceKind } from "../../abi/host";
 import { TICKS_PER_SECOND } from "../../abi/limits";
 import { Table } from "../../abi/table";
 import {
   MILLISECOND,
-  Patience,
+  PollTimeout,
   deadlineAfter,
-  longestSilence,
+  maxReadInterval,
   nanoseconds,
 } from "../hardware/clock";
 import { admitInterrupts, awaitInterrupt } from "../hardware/machine";
@@ -21,10 +21,16 @@ import { Queue } from "./queue";
 import { block, current, makeReady } from "./scheduler";
 
 const TICK: u64 = (1000 * MILLISECOND) / TICKS_PER_SECOND;
-/** Long, since a busy host may keep its emulator waiting. */
+/**
+ * How long to wait for the first timer interrupt. It is long because a busy host may stall the
+ * emulator.
+ */
 const FIRST_INTERRUPT_LIMIT: u64 = 3000 * MILLISECOND;
 
-/** A sleeper waits at its wake-up tick modulo the wheel's size, so `delay` never searches. */
+/**
+ * A timer wheel. A sleeping process is in the queue for its wake-up tick modulo this size, so
+ * `delay` never searches.
+ */
 const WHEEL_SIZE: u32 = 256;
 const wheel = changetype<Table<Queue>>(memory.data(WHEEL_SIZE * offsetof<Queue>(), 16));
 /** Ticks since boot. */
@@ -33,27 +39,28 @@ let nextTick: u64 = TICK;
 /** The processes that have an alarm, the soonest first, linked through `nextAlarm`. */
 let firstAlarm: Process | null = null;
 
-/** False if the timer's first interrupt does not come. */
+/** Returns false if the timer's first interrupt does not arrive. */
 export function startTimer(): bool {
   interruptIn(0);
-  const patience = changetype<Patience>(memory.data(offsetof<Patience>(), 8));
-  while (!timerWorks && patience.lasts(FIRST_INTERRUPT_LIMIT)) admitInterrupts();
+  const timeout = changetype<PollTimeout>(memory.data(offsetof<PollTimeout>(), 8));
+  while (!timerWorks && timeout.hasTimeLeft(FIRST_INTERRUPT_LIMIT)) admitInterrupts();
   return timerWorks;
 }
 
 /**
- * What the CPU does when no process is ready. An emulator that counts instructions has none to
- * count while the CPU sleeps, and goes by the host's clock: a busy host would make an alarm late.
+ * Runs when no process is ready. With `--icount`, QEMU follows the host's clock while the CPU is
+ * halted, so a busy host could make an alarm late. With spin=1 the CPU therefore spins while an
+ * alarm is set.
  */
 export function idle(): void {
   if (spinWanted && firstAlarm) admitInterrupts();
   else awaitInterrupt();
 }
 
-function askForInterrupt(): void {
+function setTimer(): void {
   const due = firstAlarm ? min(firstAlarm!.alarm, nextTick) : nextTick;
   const time = nanoseconds();
-  interruptIn(due > time ? min(due - time, longestSilence()) : 0);
+  interruptIn(due > time ? min(due - time, maxReadInterval()) : 0);
 }
 
 /** @primitive */
@@ -73,10 +80,11 @@ export function sleep(ms: u32): void {
 }
 
 /**
- * As `block`, but at the deadline the caller is taken out of its queue, and gets false.
+ * Like `block`, but at the deadline the process is removed from `queue`, and the result is false.
  *
- * A wake-up and an alarm cannot both count. Interrupts are off in each, and whichever comes first
- * makes the process ready: a signal then finds it gone from the queue, and an alarm leaves it be.
+ * A signal and an alarm cannot both take effect, because each runs with interrupts off. After an
+ * alarm, a signal no longer finds the process in the queue. After a signal, the alarm finds it
+ * ready, and does nothing.
  */
 export function blockUntil(deadline: u64, reason: i32, queue: Queue | null): bool {
   current.alarm = deadline;
@@ -93,7 +101,7 @@ function addAlarm(process: Process): void {
   if (!before || process.alarm < before.alarm) {
     process.nextAlarm = before;
     firstAlarm = process;
-    return askForInterrupt();
+    return setTimer();
   }
   while (before.nextAlarm && before.nextAlarm!.alarm <= process.alarm) before = before.nextAlarm!;
   process.nextAlarm = before.nextAlarm;
@@ -111,22 +119,25 @@ function removeAlarm(process: Process): void {
   before.nextAlarm = process.nextAlarm;
 }
 
-/** Makes ready those whose time has come. Returns whether the clock has ticked. */
+/**
+ * Handles the timer interrupt: wakes the processes whose wait is over. Returns true if the clock
+ * has ticked.
+ */
 export function onTimer(): bool {
   noteTimerInterrupt();
   const time = nanoseconds();
-  while (firstAlarm && firstAlarm!.alarm <= time) ring(firstAlarm!);
+  while (firstAlarm && firstAlarm!.alarm <= time) expireAlarm(firstAlarm!);
   const ticks = time >= nextTick;
   if (ticks) {
-    // Ticks that a stalled host has missed are not made up for in a burst.
+    // If a stalled host made us miss ticks, skip them instead of running them in a burst.
     nextTick += ((time - nextTick) / TICK + 1) * TICK;
     tick();
   }
-  askForInterrupt();
+  setTimer();
   return ticks;
 }
 
-function ring(process: Process): void {
+function expireAlarm(process: Process): void {
   removeAlarm(process);
   if (process.waitsFor == Wait.Nothing) return;
   if (process.queue) changetype<Queue>(process.queue).remove(process);
@@ -136,13 +147,13 @@ function ring(process: Process): void {
 
 function tick(): void {
   now++;
-  const spoke = wheel[<u32>now % WHEEL_SIZE];
-  let sleeper = spoke.first;
-  spoke.first = null;
+  const bucket = wheel[<u32>now % WHEEL_SIZE];
+  let sleeper = bucket.first;
+  bucket.first = null;
   while (sleeper) {
     const next = sleeper.next;
     if (sleeper.wakeTick == now) makeReady(sleeper);
-    else spoke.pushBack(sleeper);
+    else bucket.pushBack(sleeper);
     sleeper = next;
   }
 }

@@ -1,6 +1,6 @@
-// `Date.parse`: ECMAScript's date time string format. A space may stand for the T, and a number may
-// lack its leading zeros. With no zone, the time is UTC.
-import { afterSpaces, digitAt, signAt } from "./reader";
+// Implements `Date.parse` for ECMAScript's date time string format. It also accepts a space instead
+// of the T, and numbers without leading zeros. A time with no zone is in UTC.
+import { afterSpaces, digitAt, signAt } from "./parsing";
 
 const MINUTE = 60_000;
 
@@ -59,7 +59,10 @@ class DateText {
   }
 }
 
-/** `midnight` gives the time at which a day begins; its months are from 1. */
+/**
+ * Returns milliseconds since 1970. `midnight` gives the time at which a day begins, with months
+ * counted from 1.
+ */
 export function readDate(text: string, midnight: (year: i32, month: i32, day: i32) => i64): i64 {
   const date = new DateText(text.trimEnd());
   const year = (date.sign() || 1) * date.number(0, 999_999, 6);

@@ -1,5 +1,6 @@
-// The text of a float, as ECMAScript's Number::toString has it: the fewest digits that read back as
-// the same number, and of those the nearest. In decimal, a whole number keeps AssemblyScript's ".0".
+// Converts a float to text as ECMAScript's Number::toString does: it uses the fewest digits that
+// read back as the same number, and the closest such digits. In decimal, a whole number keeps
+// AssemblyScript's ".0".
 import { Natural } from "./natural";
 
 /** The number is `0.digits`, times the radix to the power of `point`. */
@@ -8,14 +9,15 @@ class Digits {
   point: i32 = 0;
 }
 
-/** Steele and White's method: digits are taken until no other float is as near. */
+/** Steele and White's method: generate digits until they identify this float and no other. */
 function shortest(value: f64, isSingle: bool, radix: i32): Digits {
   const width = isSingle ? 23 : 52;
   const bits = isSingle ? <u64>reinterpret<u32>(<f32>value) : reinterpret<u64>(value);
   const stored = <i32>(bits >> width);
   const fraction = bits & (((<u64>1) << width) - 1);
   const exponent = max(stored, 1) - (isSingle ? 127 : 1023) - width;
-  // The value is rest / unit. Half-way to its neighbours is `above` and `below`, in that unit.
+  // The value is rest / unit. `above` and `below` are the distances half-way to the neighbouring
+  // floats, in that unit.
   const rest = new Natural(4 * (fraction | (u64(stored > 0) << width))).double(exponent);
   const unit = new Natural(4).double(-exponent);
   const above = new Natural(2).double(exponent);

@@ -1,6 +1,9 @@
-/** A natural number of any size: as much of one as exact conversions of floats need. */
+/**
+ * An arbitrary-precision natural number, with only the operations that exact float conversion
+ * needs.
+ */
 export class Natural {
-  /** The least significant first, and never a zero last. */
+  /** The 32-bit digits, least significant first. The last one is never zero. */
   private limbs: u32[] = [];
 
   constructor(value: u64) {
@@ -26,7 +29,7 @@ export class Natural {
     return this;
   }
 
-  /** Multiplies by 2 to this power, if it is above 0. */
+  /** Multiplies by 2 to the power of `times`, if `times` is positive. */
   double(times: i32): Natural {
     for (; times > 0; times -= 31) this.multiply((<u32>1) << min(times, 31));
     return this;

@@ -1,6 +1,7 @@
-// `parseInt` and `parseFloat`, and each type's `parse`. Both read as far as there is a number.
+// Implements `parseInt`, `parseFloat` and each number type's `parse`. They stop at the first
+// character that is not part of a number.
 import { Natural } from "./natural";
-import { afterSpaces, digitAt, signAt } from "./reader";
+import { afterSpaces, digitAt, signAt } from "./parsing";
 
 function radixOfPrefix(text: string, at: i32): i32 {
   if (digitAt(text, at) != 0) return 0;
@@ -9,7 +10,7 @@ function radixOfPrefix(text: string, at: i32): i32 {
   return letter == "o".charCodeAt(0) ? 8 : letter == "b".charCodeAt(0) ? 2 : 0;
 }
 
-/** With no digits it gives NaN, or for an integer type 0. */
+/** If there are no digits, the result is NaN, or 0 for an integer type. */
 export function readInteger<T extends number>(text: string, radix: i32): T {
   let at = afterSpaces(text);
   const sign = signAt(text, at);
@@ -26,7 +27,7 @@ export function readInteger<T extends number>(text: string, radix: i32): T {
   let value = <T>0;
   for (; digitAt(text, at) < radix; at++) value = <T>(value * <T>radix + <T>digitAt(text, at));
   if (isFloat<T>()) {
-    // Each step has rounded, where only the last should.
+    // The loop above rounded at every digit. Recalculate exactly, and round only once.
     if (<f64>value > f64.MAX_SAFE_INTEGER && isFinite(value)) {
       const exact = new Natural(0);
       for (let each = start; each < at; each++) exact.multiply(radix, digitAt(text, each));
@@ -36,7 +37,7 @@ export function readInteger<T extends number>(text: string, radix: i32): T {
   return sign < 0 ? <T>-value : value;
 }
 
-/** The f64 nearest to a fraction, by long division; a tie goes to the even one. */
+/** The f64 nearest to `rest / divisor`, by long division. A tie rounds to even. */
 function quotient(rest: Natural, divisor: Natural): f64 {
   let exponent = rest.bits - divisor.bits;
   rest.double(-exponent);
@@ -45,7 +46,7 @@ function quotient(rest: Natural, divisor: Natural): f64 {
     rest.double(1);
     exponent--;
   }
-  // The smallest numbers have fewer bits.
+  // Subnormal numbers have fewer significant bits.
   const count = min(53, exponent + 1075);
   if (count < 0) return 0;
   let bits: u64 = 0;
@@ -57,10 +58,10 @@ function quotient(rest: Natural, divisor: Natural): f64 {
   return NativeMath.scalbn(<f64>bits, exponent - count + 1);
 }
 
-/** No digit past these can change an f64, except by not being 0. */
+/** Digits beyond this many affect an f64 only by whether they are all zero. */
 const DECISIVE_DIGITS = 800;
 
-/** The power of ten written at this place, or 0. It stops growing long after it has ceased to matter. */
+/** The decimal exponent at this position, or 0 if there is none. A huge exponent is clamped. */
 function exponentAt(text: string, at: i32): i32 {
   if ((text.charCodeAt(at++) | 0x20) != "e".charCodeAt(0)) return 0;
   const sign = signAt(text, at);

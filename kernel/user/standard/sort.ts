@@ -1,8 +1,11 @@
-// In place of the standard library's util/sort.ts. That one keeps items where the collector does not
-// look, so a comparator that allocates can free them. It is also unstable past 48 items, and its
-// order for i32 overflows. Upstream: no report found.
+// Replaces the standard library's util/sort.ts, which has three faults. It keeps items where the
+// collector does not look, so a comparator that allocates can free them. It is not stable above 48
+// items. Its comparison of i32 values overflows. Upstream: no report found.
 
-/** Numbers go by value, with -0 before 0 and NaN last, as in a typed array of JavaScript's. */
+/**
+ * The default comparator. Numbers sort by value, with -0 before 0 and NaN last, as in JavaScript's
+ * typed arrays.
+ */
 export function COMPARATOR<T>(): (a: T, b: T) => i32 {
   return (a: T, b: T): i32 => {
     if (isFloat<T>()) {
@@ -17,15 +20,18 @@ export function COMPARATOR<T>(): (a: T, b: T) => i32 {
   };
 }
 
-/** Equal items keep their order. The second question is for a comparator that only says 0 or 1. */
-function overtakes<T>(later: T, earlier: T, compare: (a: T, b: T) => i32): bool {
+/**
+ * True if `later` sorts before `earlier`. The second comparison supports comparators that return
+ * only 0 or 1.
+ */
+function sortsBefore<T>(later: T, earlier: T, compare: (a: T, b: T) => i32): bool {
   const order = compare(later, earlier);
   return order < 0 || (order == 0 && compare(earlier, later) > 0);
 }
 
 /**
- * A merge sort of the `count` items at `items`, which it leaves alone. Each pass copies between two
- * arrays, so at any time one of them holds every item, whatever `compare` does.
+ * A stable merge sort of the `count` items at `items`, into a new array. Each pass copies from one
+ * array to another, so the collector can always reach every item, whatever `compare` does.
  */
 export function sorted<T>(items: usize, count: i32, compare: (a: T, b: T) => i32): StaticArray<T> {
   let from = new StaticArray<T>(count);
@@ -38,7 +44,7 @@ export function sorted<T>(items: usize, count: i32, compare: (a: T, b: T) => i32
       for (let left = at, right = middle; at < end; at++) {
         const isRight =
           left == middle ||
-          (right < end && overtakes<T>(unchecked(from[right]), unchecked(from[left]), compare));
+          (right < end && sortsBefore<T>(unchecked(from[right]), unchecked(from[left]), compare));
         to[at] = unchecked(from[isRight ? right++ : left++]);
       }
     }

@@ -1,6 +1,6 @@
-// Bytes to text, as the WHATWG Encoding Standard's UTF-8 decoder does it: each broken sequence
-// becomes one U+FFFD, and the byte that broke it is read again. Halves of surrogate pairs are let
-// through, since `String.UTF8.encode` writes them.
+// Decodes UTF-8 as the WHATWG Encoding Standard does: each invalid sequence becomes one U+FFFD, and
+// the byte that made it invalid is read again. Lone surrogates are accepted, because
+// `String.UTF8.encode` writes them.
 
 const REPLACEMENT: u32 = 0xfffd;
 
@@ -14,7 +14,7 @@ export function decodeUtf8(from: usize, end: usize, text: usize, stopsAtZero: bo
     if (first >= 0x80) {
       let left = first < 0xc2 || first > 0xf4 ? -1 : first < 0xe0 ? 1 : first < 0xf0 ? 2 : 3;
       code &= 0x3f >> left;
-      // The second byte's range rules out long forms, and what is past U+10FFFF.
+      // The range of the second byte excludes overlong encodings and code points above U+10FFFF.
       let least: u32 = first == 0xe0 ? 0xa0 : first == 0xf0 ? 0x90 : 0x80;
       let most: u32 = first == 0xf4 ? 0x8f : 0xbf;
       for (; left > 0 && from < end; left--, from++, least = 0x80, most = 0xbf) {

@@ -1,5 +1,6 @@
-// Echoes datagrams, and answers each line "COUNT" with "= CYCLES" for that many. The cycles are those
-// that a spinning process of the lowest priority does not get, so interrupts are among them.
+// The benchmark's UDP echo program. For each input line "COUNT", it echoes that many datagrams and
+// prints "= CYCLES". It counts the cycles that a spinning low-priority process did not get, so
+// interrupts are included.
 import { MAX_PAYLOAD, activate, cycles, readLine, receive, send, shared, sleep } from "nucleo";
 
 const src = memory.data(4, 4);

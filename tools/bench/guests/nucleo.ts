@@ -1,5 +1,5 @@
-// Our contender: an ordinary ring-3 program. Like the others it reads "COMMAND COUNT" lines, and
-// answers each with "= CYCLES".
+// The benchmark's program for this kernel. Like the other guests, it reads "COMMAND COUNT" lines
+// and answers each with "= CYCLES".
 import {
   MAX_PAYLOAD,
   activate,
@@ -38,7 +38,7 @@ function receiveMany(count: u32): void {
   sequence += count;
 }
 
-/** The README's way. */
+/** Receives as the README's example does. */
 function receiveMessages(count: u32): void {
   for (; count > 0; count--) {
     const message = receiveMessage();
@@ -76,7 +76,10 @@ function partner(_: u32): void {
   }
 }
 
-/** Half wait on the semaphore of the round trip, and half are ready, each at its own priority. */
+/**
+ * Starts background processes at different priorities. Half wait on the round trip's semaphore, and
+ * half are ready.
+ */
 function crowd(count: u32): void {
   for (let index: u32 = 1; index <= count / 2; index++)
     assert(activate((_: u32): void => semWait(ping), 0, index) > 0);
@@ -89,8 +92,8 @@ function spin(_: u32): void {
 }
 
 /**
- * Runs only while the receiver sleeps, and leaves the time at which it last ran. The next word
- * tells it that the receiver has been awake.
+ * Runs only while the receiver sleeps, and keeps storing the time at `stamp`. The receiver sets the
+ * next word to say that it has woken.
  */
 function stamper(stamp: u32): void {
   while (true) {

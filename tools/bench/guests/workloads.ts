@@ -1,5 +1,5 @@
-// Ordinary code, written as people write it. bare/workloads.c does the same, and both must give
-// the results of ../workloads.ts.
+// The benchmark's ordinary workloads, written with no tuning. bare/workloads.h has the same in C,
+// and both must give the results in ../workloads.ts.
 
 class Point {
   constructor(
@@ -40,7 +40,7 @@ export function objects(count: i32): u32 {
   return sum;
 }
 
-/** Multiplies a vector by a matrix of 100 × 100 floats, again and again. */
+/** Repeatedly multiplies a vector by a matrix of 100 × 100 floats. */
 export function matrix(products: i32): u32 {
   const rows = new Array<f64[]>();
   const vector = new Array<f64>();

@@ -1,9 +1,9 @@
-// Stands in for kernel/io/drivers/ce/index.ts when the driver has other primitives than ours. The whole
-// card is then the driver's, so the kernel neither sends nor receives on it.
+// Replaces kernel/io/drivers/ce/index.ts when an exercise's driver has primitives of its own. That
+// driver controls the whole card, so the kernel's `send` and `receive` abort their caller.
 import { beginTrace, driver, initDriver } from "nucleo/io/drivers/ce/card";
 import { Frame } from "nucleo/io/drivers/frame";
-import { PciFunction } from "nucleo/io/kit/pci";
-import { Time, abortCaller } from "nucleo/io/kit/services";
+import { PciFunction } from "nucleo/io/api/pci";
+import { Time, abortCaller } from "nucleo/io/api/services";
 import { finishFrame } from "nucleo/io/net/link";
 
 export { driver, driverField } from "nucleo/io/drivers/ce/card";
@@ -12,8 +12,8 @@ driver.start = (card: PciFunction): void => {
   beginTrace();
   initDriver(card);
 };
-driver.emptyFrame = (_ms: u32): Frame | null => {
-  finishFrame(0); // or the next sender would wait for this one
+driver.takeTxBuffer = (_ms: u32): Frame | null => {
+  finishFrame(0); // release the send mutex, or the next sender would wait for ever
   refuse();
   return null;
 };

@@ -1,2 +1,2 @@
-// The one type of kernel/abi that asc's own declarations lack.
+// Declares the one integer type in kernel/abi that asc's own type declarations lack.
 type u64 = number;

@@ -1,11 +1,12 @@
-// Step 1: AssemblyScript to wasm, with asc.
+// Step 1 of the build: compiles AssemblyScript to wasm with asc, and reports its errors and
+// warnings.
 import path from "node:path";
 import * as as from "assemblyscript";
 import binaryen from "binaryen";
 import { CompileError } from "../../support/errors.js";
 import { CE_DRIVER, partFor, primitiveExports } from "../library.js";
 import { type Job, MODULES, type ModuleFacts, type ModuleName } from "../modules.js";
-import { Refusal, constantsOf, inspectAndOptimise } from "./passes/check_and_optimise.js";
+import { Refusal, checkAndOptimise, constantsOf } from "./passes/check_and_optimise.js";
 import type { BaseCompiler } from "./base_compiler.js";
 import { FixedParser } from "./fixes/parser.js";
 import { Compiler } from "./compiler.js";
@@ -20,11 +21,11 @@ import { addVoidReturnTypes } from "./extensions/void_return.js";
 import type { Sources } from "./sources.js";
 import { variablesOf } from "./debug_info/variables.js";
 
-/** asc's numbers for its runtimes. */
+/** asc identifies a runtime by its index in this list. */
 const RUNTIMES = ["stub", "minimal", "incremental"];
 
 const { DiagnosticCode: Code } = as;
-/** Warnings of asc's that are of no fault here: about other hosts, about inlining, about style. */
+/** asc warnings that do not matter here. They are about other hosts, inlining or style. */
 const HARMLESS = [
   Code.Only_variables_functions_and_enums_become_WebAssembly_module_exports,
   Code.Exchange_of_0_values_is_not_supported_by_all_embeddings,
@@ -41,7 +42,9 @@ export interface Compiled {
   wasm: Uint8Array;
   /** Its `sources` are real paths. */
   sourceMap: { version: 3; sources: string[]; names: string[]; mappings: string };
-  /** For each of those that we have patched, the way back to its lines on disk. */
+  /**
+   * For each source that we have patched, a function that maps its lines back to the file on disk.
+   */
   linesOnDisk: Patched["lineOnDisk"][];
   facts: Omit<ModuleFacts, "primitives">;
 }
@@ -52,7 +55,7 @@ function optionsFor(job: Job): as.Options {
     debugInfo: debug,
     runtime: RUNTIMES.indexOf(runtime),
   });
-  // To stock asc each folder of kernel/ is a package, and here they are all in "nucleo".
+  // Stock asc sees each folder of kernel/ as a package. In our build they are all inside "nucleo".
   for (const [alias = "", value = ""] of use.map((each) => each.split("=")))
     as.addGlobalAlias(options, alias, value.replace("~lib/", "~lib/nucleo/"));
   for (const [flag, value] of Object.entries(job.flags))
@@ -85,7 +88,7 @@ function parse(name: ModuleName, job: Job, program: as.Program, sources: Sources
   }
 }
 
-/** A student's driver gets the driver kit and nothing else: no other file, ours or the host's. */
+/** A student's driver may import only the driver API, and no other file of ours or of the host. */
 function forbiddenImport(program: as.Program): as.Range | undefined {
   const source = program.sources.find(({ internalPath }) => internalPath === `~lib/${CE_DRIVER}`);
   return source?.statements.find((statement) => {
@@ -117,8 +120,8 @@ export async function compile(name: ModuleName, job: Job, sources: Sources): Pro
 
   try {
     parse(name, job, program, sources);
-    const stranger = name === "io" && job.driver ? forbiddenImport(program) : undefined;
-    if (stranger) throw new Refusal('a driver may import only "nucleo/driver"', stranger);
+    const forbidden = name === "io" && job.driver ? forbiddenImport(program) : undefined;
+    if (forbidden) throw new Refusal('a driver may import only "nucleo/driver"', forbidden);
     if (errors().length > 0) return refuse("parse", errors());
 
     compiler = new Compiler(program, sources);
@@ -129,7 +132,7 @@ export async function compile(name: ModuleName, job: Job, sources: Sources): Pro
     const variables =
       compiler.localScopes &&
       variablesOf(program, sources, compiler.localScopes, constantsOf(wrapped));
-    const facts = inspectAndOptimise(job, wrapped, program);
+    checkAndOptimise(job, wrapped);
     const { binary, sourceMap } = wrapped.emitBinary("map");
     const map = JSON.parse(sourceMap ?? "") as Compiled["sourceMap"];
     const files = map.sources.map((file) => sources.get(file)?.file ?? file);
@@ -138,7 +141,6 @@ export async function compile(name: ModuleName, job: Job, sources: Sources): Pro
       sourceMap: { version: 3, names: [], mappings: map.mappings, sources: files },
       linesOnDisk: map.sources.map((file) => sources.get(file)?.lineOnDisk),
       facts: {
-        ...facts,
         variables,
         sources: sources.hashes,
         warnings: describeWarnings(reported(as.DiagnosticCategory.Warning)),

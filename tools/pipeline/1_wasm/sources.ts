@@ -18,9 +18,9 @@ const STANDARD = path.join(
 checkPatches(STANDARD);
 
 export interface SourceFile extends Patched {
-  /** What asc calls it: a path from the program's folder, or one that starts with ~lib/. */
+  /** asc's name for the file: a path from the program's folder, or one that starts with ~lib/. */
   name: string;
-  /** Where it really is. */
+  /** Its path on disk. */
   file: string;
   owner: "user" | "nucleo" | "standard";
   /** True for a file of an npm package that the program imports. Its `owner` is "user". */
@@ -40,7 +40,10 @@ export class Sources {
   readonly hashes: Record<string, string> = {};
   private readonly files = new Map<string, SourceFile>();
 
-  /** With a `driver` and no `program`, nothing of the user's can be read but that one file. */
+  /**
+   * With a `driver` and no `program`, that one file is the only file of the user's that can be
+   * read.
+   */
   constructor(
     private readonly library: Library,
     private readonly own: { program?: string; driver?: string },
@@ -60,7 +63,7 @@ export class Sources {
     return names.flatMap((name) => this.find(LIB + name.slice(0, -3)) ?? []);
   }
 
-  /** The file for an import, which `importer` made. */
+  /** Finds the file for an import in the file `importer`. */
   find(imported: string, importer = ""): SourceFile | undefined {
     const found =
       this.inLibrary(imported) ??
@@ -74,8 +77,14 @@ export class Sources {
     if (!imported.startsWith(LIB)) return undefined;
     const [key, name] = [imported.slice(LIB.length), `${imported}.ts`];
     if (key === CE_DRIVER && this.own.driver) return this.read(name, this.own.driver);
-    const ours = Object.hasOwn(this.library, key) ? this.library[key] : undefined;
-    if (ours) return { name, file: ours, text: fs.readFileSync(ours, "utf8"), owner: "nucleo" };
+    const libraryFile = Object.hasOwn(this.library, key) ? this.library[key] : undefined;
+    if (libraryFile)
+      return {
+        name,
+        file: libraryFile,
+        text: fs.readFileSync(libraryFile, "utf8"),
+        owner: "nucleo",
+      };
     if (Object.hasOwn(ALIASES, key))
       return { name, file: key, text: `export * from "${ALIASES[key]}";`, owner: "nucleo" };
     const file = path.join(STANDARD, `${key}.ts`);
@@ -83,7 +92,7 @@ export class Sources {
     return { name, file, ...patched(key, file), owner: "standard" };
   }
 
-  /** A file near the program, or in a package of the nearest node_modules that has it. */
+  /** Finds a file relative to the program, or in the nearest node_modules that has its package. */
   private ofUser(imported: string, importer: string): SourceFile | undefined {
     const { program } = this.own;
     if (!program) return undefined;
@@ -105,7 +114,7 @@ export class Sources {
     return undefined;
   }
 
-  /** Reads a file of the user's, which asc is to know by this name. */
+  /** Reads a user's file, and registers it under the name that asc will use. */
   read(name: string, file: string): SourceFile {
     const bytes = fs.readFileSync(file);
     this.hashes[file] = hash(bytes);
@@ -115,7 +124,7 @@ export class Sources {
         `${display(file)}:${text.badLine}: this is not UTF-8 text: ${SAVE_AS_UTF8}`,
       );
     }
-    // asc knows no line end but LF, so with CR alone the first comment would never end.
+    // asc recognises only LF as a line ending, so with CR alone the first comment would never end.
     const source: SourceFile = {
       name,
       file,

@@ -1,9 +1,9 @@
-// Generated C holds the user's names and paths, so it is searched and changed only by whole
-// identifiers, and never inside a string.
+// Finds and replaces identifiers in generated C. That C contains the user's names and paths, so
+// only whole identifiers are matched, and never inside a string.
 
 const TOKEN = /"(?:[^"\\\n]|\\.)*"|\w+/g;
 
-/** Replaces each identifier that the table has. */
+/** Replaces each identifier that is a key of `names`. */
 export const renamed = (code: string, names: Record<string, string>): string =>
   code.replace(TOKEN, (token) => (Object.hasOwn(names, token) ? (names[token] ?? token) : token));
 

@@ -1,5 +1,6 @@
-// wasm2c drops source maps. To carry lines through it, we put `i64.const MARK; drop` in the wasm
-// wherever the line changes. Each comes out as one C assignment, which becomes a #line.
+// Carries TypeScript line numbers through wasm2c, which ignores source maps. It inserts `i64.const
+// MARK; drop` in the wasm wherever the line changes. wasm2c turns each into one C assignment, which
+// we replace with #line.
 import { TraceMap, decodedMappings } from "@jridgewell/trace-mapping";
 import { hash } from "../../support/cache.js";
 import type { Compiled } from "../1_wasm/compile.js";
@@ -15,11 +16,11 @@ export interface Place {
 
 export interface Marked {
   wasm: Uint8Array;
-  /** The place that each mark, in decimal, stands for. */
+  /** The source position of each mark, keyed by the mark's value in decimal. */
   places: Map<string, Place>;
 }
 
-/** LEB128. The signed form needs room for a clear sign bit. */
+/** Encodes a number as LEB128. The signed form needs room for a sign bit of 0. */
 function leb(number: number | bigint, signed = false): number[] {
   const bytes: number[] = [];
   let value = BigInt(number);
@@ -56,7 +57,8 @@ export function markLines({ wasm, sourceMap, linesOnDisk }: Omit<Compiled, "fact
     const file = sourceMap.sources[source];
     if (file) mappings.push({ offset, file, line: linesOnDisk[source]?.(line + 1) ?? line + 1 });
   }
-  // Drawn from the module's own hash, so that no constant in it can be mistaken for a mark.
+  // Derive the marks from the module's hash, so that no constant in the module can be mistaken for
+  // one.
   const firstMark = BigInt(`0x1${hash(wasm).slice(0, 14)}`);
   const places = new Map<string, Place>();
 

@@ -1,19 +1,22 @@
-// Takes wasm2c's output apart, and fits it to boot/wasm-rt.h. A module has one instance in each
-// process, so its code needs no pointer to one: memory, globals and table are each at a known place.
+// Splits wasm2c's output into functions, globals and start-up code, and adapts them to
+// boot/wasm-rt.h.
+//
+// wasm2c passes an instance pointer to every function. We remove it: a process has one instance of
+// a module, whose memory, globals and table are at known addresses.
 import type { ModuleName } from "../modules.js";
 import type { Place } from "./line_marks.js";
 
-/** The file that debug information gives for code with no TypeScript behind it. */
+/** The file name in the debug information of code that has no TypeScript source. */
 export const NO_SOURCE = '#line 1 "wasm2c"';
 
 export interface CFunction {
   symbol: string;
-  /** asc's name for it, or the export's symbol. */
+  /** asc's name for the function, or the symbol of the export. */
   name: string;
   isExport: boolean;
   /** Its declaration, with no storage class. */
   head: string;
-  /** Where it starts, as a #line. */
+  /** A #line directive for the function's first line. */
   place: string;
   body: string;
 }
@@ -25,14 +28,14 @@ export interface Parts {
   functions: CFunction[];
   /** The C type of each mutable global, by symbol. */
   globals: Map<string, string>;
-  /** The table, and `MODULE_instantiate`. */
+  /** The C for the function table and for `MODULE_instantiate`. */
   setUp: string;
 }
 
 export const demangle = (symbol: string): string =>
   symbol.replace(/0x([0-9A-F]{2})/g, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
 
-/** wabt is pinned, so a miss means that it has moved. */
+/** wabt's version is pinned, so a failure here means that an upgrade has changed its output. */
 function between(text: string, start: string, end: string): string {
   const from = text.indexOf(start);
   const to = text.indexOf(end, from);
@@ -40,21 +43,27 @@ function between(text: string, start: string, end: string): string {
   return text.slice(from, to);
 }
 
-/** The path is the user's text, so all but plain characters go in as octal escapes. */
+/**
+ * A #line directive. The path comes from the user, so any unusual character is written as an octal
+ * escape.
+ */
 function directive({ file, line }: Place): string {
   const escape = (character: string): string =>
     [...Buffer.from(character)].map((byte) => `\\${byte.toString(8).padStart(3, "0")}`).join("");
   return `#line ${line} "${file.replace(/[^\w ./-]/gu, escape)}"`;
 }
 
-/** The C type that `i32_load8_s` and its kin find in memory. */
+/** The C type in memory for a wasm load or store, such as `s8` for `i32_load8_s`. */
 function storedType(operation: string): string {
   const [, kind, whole, part, sign] = /^([if])(\d+)_\D+?(\d*)(_s)?(_u)?$/.exec(operation) ?? [];
   if (kind === "f") return `f${whole}`;
   return `${sign ? "s" : "u"}${part || whole}`;
 }
 
-/** Each pattern begins and ends where an identifier does. The code has no strings yet. */
+/**
+ * Rewrites a function for our runtime. Each pattern matches whole identifiers, and the code has no
+ * strings yet.
+ */
 function adapt(module: ModuleName, code: string, types: Map<string, string>): string {
   return code
     .replace(/^#if WASM_RT_USE_SEGUE.*\n(#if.*\n.*\n#endif\n)?.*\n#endif\n/gm, "")
@@ -77,13 +86,16 @@ function adapt(module: ModuleName, code: string, types: Map<string, string>): st
     .replace(/\binstance->/g, `${module}_instance.`);
 }
 
-/** Gives each statement its TypeScript line. Those of one line share a line of C. */
+/**
+ * Replaces the line marks with #line. The statements of one TypeScript line are joined into one
+ * line of C.
+ */
 function withLines(body: string, places: Map<string, Place>): Pick<CFunction, "place" | "body"> {
   let place: string | undefined;
   const marked = body.replace(/ *\bvar_j\d+ = (\d+)ull;\n|\n */g, (text, mark = "") => {
     const found = places.get(mark as string);
     if (!found) return text.replace(/\n */, " ");
-    // What comes before the first mark is on that mark's line too.
+    // Code before the first mark belongs to that mark's line.
     const [line, isFirst] = [directive(found), place === undefined];
     place ??= line;
     return isFirst ? "" : `\n${line}\n`;
@@ -125,7 +137,7 @@ export function takeApart(
   source: string,
   places: Map<string, Place>,
 ): Parts {
-  // A function's type is named by a hash, of which 64 bits are plenty.
+  // wasm2c identifies a function type by a hash. Its first 64 bits are enough.
   const types = new Map(
     [...source.matchAll(/^FUNC_TYPE_T\((\w+)\) = "((?:\\x..){8})/gm)].map(
       ([, name = "", hash = ""]) => [name, `0x${hash.replaceAll("\\x", "")}ull`],
@@ -147,7 +159,8 @@ export function takeApart(
   return {
     header,
     arithmetic: between(source, "#if defined(_MSC_VER)\n", "static inline void memory_fill")
-      // Unoptimised, gcc would compile unused floating-point helpers, which the kernel cannot have.
+      // Without `inline`, an unoptimised build would compile unused floating-point helpers, which
+      // the kernel cannot contain.
       .replace(/^static (?=float|double)/gm, "static inline "),
     functions,
     globals: new Map([...fields].map(([, type = "", symbol = ""]) => [symbol, type])),

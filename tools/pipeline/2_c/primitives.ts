@@ -1,4 +1,4 @@
-// The C on both sides of a system call, written from the types in wasm2c's headers.
+// Generates the C on both sides of each system call, from the function types in wasm2c's headers.
 import { CompileError } from "../../support/errors.js";
 import type { ModuleFacts, ModuleName } from "../modules.js";
 import { symbolsIn } from "./identifiers.js";
@@ -8,7 +8,7 @@ type Primitives = ModuleFacts["primitives"];
 const ARGUMENTS = ["a", "b", "c", "d", "e"];
 const MAX_PRIMITIVES = 255;
 
-/** A program's imports, but for the one that is no system call. */
+/** Matches a program's imports, except `cycles`, which is not a system call. */
 const IMPORTED =
   /^\/\* import: '.*' '(?!cycles')(?<name>\w+)' \*\/\n(?<result>.+) (?<symbol>w2c_\w+)\([^,)]*(?<rest>.*)\);$/gm;
 const EXPORTED =
@@ -34,7 +34,10 @@ export function primitivesIn(module: ModuleName, header: string): Primitives {
   return Object.fromEntries(found.map((each) => [each.name, typesOf(each)]));
 }
 
-/** What `code` needs of its module's imports: a program's stubs, or the other kernel module's exports. */
+/**
+ * Declares the imports that `code` uses: system call stubs for a program, or the other kernel
+ * module's exports.
+ */
 export function importsOf(module: ModuleName, header: string, code: string): string {
   const called = new Set(symbolsIn(code));
   const used = declarations(header, IMPORTED)
@@ -56,7 +59,9 @@ export function importsOf(module: ModuleName, header: string, code: string): str
     .join("\n");
 }
 
-/** The list that boot/kernel.c makes its handlers and its table from. */
+/**
+ * The list of primitives from which boot/kernel.c generates its handlers and its dispatch table.
+ */
 export function kernelList(modules: Record<"system" | "io", Primitives>): string {
   const all = Object.entries(modules).flatMap(([module, primitives]) =>
     Object.entries(primitives).map(([name, types]) => ({ module, name, types })),
@@ -76,7 +81,10 @@ export function kernelList(modules: Record<"system" | "io", Primitives>): string
   return `#define PRIMITIVE_COUNT ${all.length}\n${lines.join("")}`;
 }
 
-/** Refuses a program that calls what the kernel does not serve. The linker would not say why. */
+/**
+ * Throws if a program calls a primitive that the kernel lacks or that has another type. The linker
+ * would not explain this.
+ */
 export function checkCalls(program: string, called: Primitives, served: Primitives): void {
   const show = ([result, ...types]: string[]): string => `(${types.join(", ")}): ${result}`;
   for (const [name, types] of Object.entries(called)) {

@@ -1,24 +1,37 @@
-// Deals a module's functions into translation units, so that gcc need compile only the user's own.
-// The other units come out the same from one edit to the next, and are cached by their text.
+// Splits a module's functions into C translation units, so that after an edit gcc recompiles only
+// the user's own code. The other units usually come out the same, and their objects are cached by
+// their text.
 import { layout } from "../../abi.js";
 import { type Job, REUSED_UNITS } from "../modules.js";
 import { renamed, symbolsIn } from "./identifiers.js";
 import { type CFunction, NO_SOURCE, type Parts, demangle } from "./parts.js";
 import { importsOf } from "./primitives.js";
 
-/** A library's function of up to so many statements is copied to each unit that calls it, to be inlined. */
+/**
+ * A library function with at most this many statements is copied into each unit that calls it, so
+ * that it can be inlined.
+ */
 const SMALL = 70;
-/** Functions that only report or end things, or that make room: they stay out of the fast paths. */
+/**
+ * Functions that run rarely, to report an error, shut down or grow the heap. They are never
+ * inlined.
+ */
 const COLD =
   /^(start:)?~lib\/nucleo\/(.*\/)?((faults|panic|log|report|backtrace|power)\/|(abortProcess|makeRoom)$)|^~lib\/array\/ensureCleared$/;
-/** No fault of a program's starts here, so backtraces need not be exact. */
+/**
+ * The allocator and the collector. A program's faults never start here, so backtraces need not be
+ * exact.
+ */
 const RUNTIME = /^~lib\/(rt\/(itcms|tlsf)|nucleo\/user\/heap)\//;
-/** asc writes the functions that visit objects afresh for each program, from its classes and globals. */
+/**
+ * The collector's visitor functions. asc generates them for each program, from its classes and
+ * globals.
+ */
 const VISITOR = /~visit$|^~lib\/rt\/__visit_(globals|members)$/;
 const LIBRARY = /^~lib\/|^~stack_check$/;
 const DRIVER = /~lib\/nucleo\/(io\/drivers\/ce\/(ce|card|index)|exercise\/io\/primitives)(\/|~|$)/;
 
-class Dealer {
+class UnitWriter {
   private readonly bySymbol: Map<string, CFunction>;
   private readonly callees = new Map<CFunction, CFunction[]>();
 
@@ -35,7 +48,10 @@ class Dealer {
     return symbolsIn(code).flatMap((symbol) => this.bySymbol.get(symbol) ?? []);
   }
 
-  /** The roots, and all that they lead to by way of functions that pass the test. */
+  /**
+   * The roots, and every function that they call directly or indirectly through functions that pass
+   * the test.
+   */
   reach(roots: CFunction[], passes: (callee: CFunction) => boolean): CFunction[] {
     const found = new Set(roots);
     for (const each of found)
@@ -46,7 +62,10 @@ class Dealer {
     return [...found].sort((a, b) => (a.symbol < b.symbol ? -1 : 1));
   }
 
-  /** `homes` has each unit's own functions, the user's last. Returns the text of each. */
+  /**
+   * Returns the text of each unit. `homes` lists the functions that belong to each unit, with the
+   * user's unit last.
+   */
   write(homes: CFunction[][], isCopied: (each: CFunction) => boolean): string[] {
     const { module } = this.job;
     const inSetUp = this.namedIn(this.parts.setUp);
@@ -63,7 +82,8 @@ class Dealer {
     });
     const shared = new Set(needs.flat());
 
-    // Each unit declares the instance only as far as it needs, so later globals cannot change it.
+    // Each unit declares only the instance fields that it needs so far, so that adding a global
+    // does not change its text.
     const { fields } = this;
     const addresses = new Map<string, string>();
     return contents.map((functions, index) => {
@@ -102,7 +122,10 @@ class Dealer {
     });
   }
 
-  /** With `addresses`, numbers that may be addresses of data are left for the linker to fill in. */
+  /**
+   * With `addresses`, constants that may be data addresses become linker symbols, so that moving
+   * data does not change the text.
+   */
   private define(
     { name, head, place, body }: CFunction,
     addresses?: [Map<string, string>, number],
@@ -116,7 +139,8 @@ class Dealer {
       if (!known.has(value)) known.set(value, `${module}_address${unit}_${known.size}`);
       return `(uintptr_t)${known.get(value)};`;
     });
-    // The user's code, and the library that it calls, give up a little speed for exact backtraces.
+    // The user's code and the library functions that it calls give up a little speed for exact
+    // backtraces.
     const isExact = module === "user" ? !RUNTIME.test(name) : !!driver && DRIVER.test(name);
     const keepsFrame = isExact || (!!driver && !COLD.test(name));
     const code = renamed(symbolic, {
@@ -131,13 +155,15 @@ const isSmall = ({ body, name }: CFunction): boolean =>
   body.split(";").length <= SMALL && !COLD.test(name);
 
 /** The unit that a program's function belongs to. */
-function homeOf({ name }: CFunction): string {
+function unitOf({ name }: CFunction): string {
   if (VISITOR.test(name)) return "visitors";
   if (RUNTIME.test(name)) return "runtime";
   return LIBRARY.test(name) ? "library" : "own";
 }
 
-/** Where each global is in the instance, by asc's name for it, given the order of its fields. */
+/**
+ * The offset of each global in the instance, by asc's name for it, given the order of the fields.
+ */
 export function placesOf({ globals }: Parts, fields: Set<string>): Record<string, number> {
   let end = 8;
   const places = [...fields].map((symbol) => {
@@ -148,34 +174,38 @@ export function placesOf({ globals }: Parts, fields: Set<string>): Record<string
   return Object.fromEntries(places);
 }
 
-/** The files to compile, by name. The globals are added to `fields`, in the order of the instance. */
+/**
+ * Returns the C files to compile, by name. It adds the globals to `fields`, in their order in the
+ * instance.
+ */
 export function unitsOf(job: Job, parts: Parts, fields: Set<string>): Record<string, string> {
-  const dealer = new Dealer(job, parts, fields);
+  const writer = new UnitWriter(job, parts, fields);
   const { functions } = parts;
   if (job.module === "user") {
     const isCopied = (each: CFunction): boolean =>
       LIBRARY.test(each.name) && !VISITOR.test(each.name) && isSmall(each);
     const units = [...REUSED_UNITS, "own"];
     const homes = units.map((unit) =>
-      functions.filter((each) => homeOf(each) === unit && !isCopied(each)),
+      functions.filter((each) => unitOf(each) === unit && !isCopied(each)),
     );
     return Object.fromEntries(
-      dealer.write(homes, isCopied).map((text, index) => [`${units[index]}.c`, text]),
+      writer.write(homes, isCopied).map((text, index) => [`${units[index]}.c`, text]),
     );
   }
   if (job.module === "system" || !job.driver)
-    return { [`${job.module}.c`]: dealer.write([functions], () => false).join("") };
+    return { [`${job.module}.c`]: writer.write([functions], () => false).join("") };
 
-  // With a student's driver, the kernel's unit has only what it reaches without going through that.
-  const isOurs = (each: CFunction): boolean =>
+  // With a student's driver, the kernel's unit has only the functions that it reaches without going
+  // through the driver.
+  const isKernel = (each: CFunction): boolean =>
     !DRIVER.test(demangle(each.symbol)) && !/^~?start\b/.test(each.name);
-  const roots = [...functions.filter(({ isExport }) => isExport), ...dealer.namedIn(parts.setUp)];
+  const roots = [...functions.filter(({ isExport }) => isExport), ...writer.namedIn(parts.setUp)];
   const isCopied = (each: CFunction): boolean =>
-    isOurs(each) && isSmall(each) && !each.isExport && !roots.includes(each);
-  const ours = dealer.reach(roots.filter(isOurs), isOurs);
-  const theirs = functions.filter((each) => !ours.includes(each));
-  const [io = "", own = ""] = dealer.write(
-    [ours, theirs].map((home) => home.filter((each) => !isCopied(each))),
+    isKernel(each) && isSmall(each) && !each.isExport && !roots.includes(each);
+  const kernel = writer.reach(roots.filter(isKernel), isKernel);
+  const driverFunctions = functions.filter((each) => !kernel.includes(each));
+  const [io = "", own = ""] = writer.write(
+    [kernel, driverFunctions].map((home) => home.filter((each) => !isCopied(each))),
     isCopied,
   );
   return { "io.c": io, "own.c": own };

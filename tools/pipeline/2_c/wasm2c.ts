@@ -1,4 +1,5 @@
-// Step 2: wasm to C, with wasm2c. It is itself a wasm program, which runs here in this process.
+// Step 2 of the build: translates wasm to C with wasm2c. wasm2c is itself a wasm program, and runs
+// in this process.
 import fs from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
@@ -17,9 +18,9 @@ const tool = vm.compileFunction(fs.readFileSync(TOOL, "utf8").replace(/^#!.*/, "
   ...["Module", "process", "require", "__dirname", "WebAssembly"],
 ]);
 
-/** The tool's own code is compiled once, however often it runs. */
+/** wasm2c's own wasm module, which is compiled once and reused for every run. */
 let compiled: WebAssembly.Module | undefined;
-const remembering = Object.create(WebAssembly, {
+const cachingWebAssembly = Object.create(WebAssembly, {
   instantiate: {
     async value(bytes: BufferSource, imports: WebAssembly.Imports) {
       compiled ??= new WebAssembly.Module(bytes);
@@ -40,7 +41,7 @@ function wasm2c(...args: string[]): Promise<void> {
       own,
       require,
       path.dirname(TOOL),
-      remembering,
+      cachingWebAssembly,
     );
   });
 }
@@ -49,7 +50,7 @@ function wasm2c(...args: string[]): Promise<void> {
 export async function lower(compiled: Compiled, job: Job): Promise<ModuleFacts> {
   const { wasm, places } = markLines(compiled);
   const files = ["wasm", "c", "h"].map((extension) => path.join(job.folder, `wasm2c.${extension}`));
-  // wasm2c takes a backslash for a slash, so it is given no path.
+  // wasm2c treats a backslash in a path as a slash, so run it in the folder, with plain file names.
   process.chdir(job.folder);
   fs.writeFileSync("wasm2c.wasm", wasm);
   await wasm2c("wasm2c.wasm", "-n", job.module, "-o", "wasm2c.c");

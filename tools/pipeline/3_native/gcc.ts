@@ -1,9 +1,9 @@
-// Step 3: C to an object file, and object files to a bootable ELF.
+// Step 3 of the build: compiles the C with gcc, and links the objects into a bootable ELF file.
 import fs from "node:fs";
 import path from "node:path";
 import { layout } from "../../abi.js";
 import { cached, hash, release } from "../../support/cache.js";
-import { run } from "../../support/children.js";
+import { run } from "../../support/child_processes.js";
 import { binutil } from "../../support/host.js";
 import { inPackage } from "../../support/paths.js";
 import { REUSED_UNITS } from "../modules.js";
@@ -22,19 +22,19 @@ const COMMON = [
   ...["-gdwarf-4", "-fno-var-tracking-assignments", "-fwhole-program", "-ffixed-r15"],
   // What wasm requires of floating point.
   ...["-fno-math-errno", "-ffp-contract=off", "-fsignaling-nans"],
-  // Backtraces: every call keeps its frame and its own line.
+  // For backtraces: every call keeps its stack frame and its own line number.
   ...["-fno-omit-frame-pointer", "-fno-optimize-sibling-calls"],
   ...["-fno-crossjumping", "-fno-tree-tail-merge", "-fno-ipa-icf"],
-  // Padding is instructions too.
+  // No alignment padding, which would add to the instruction count.
   ...["-fno-align-loops", "-fno-align-jumps", "-fno-tree-scev-cprop"],
   ...Object.entries(layout).map(([name, value]) => `-D${name}=${value}`),
 ];
 
 const KERNEL = [
-  // Interrupts land on the kernel's stack, and do not save its floating-point registers.
+  // Interrupts use the kernel's stack, and do not save floating-point registers in ring 0.
   ...["-mno-red-zone", "-mgeneral-regs-only"],
-  // No call preserves a register. Any primitive may switch processes, and with the usual rule
-  // each would save five on entry just in case.
+  // No callee-saved registers. Any primitive may switch processes, so each would otherwise save
+  // five on entry.
   ...["rbx", "r12", "r13", "r14"].map((register) => `-fcall-used-${register}`),
 ];
 const KERNEL_SPEED = [
@@ -43,18 +43,18 @@ const KERNEL_SPEED = [
   "-fno-code-hoisting",
   "--param=max-inline-insns-auto=100",
 ];
-/** With its frame made at once, a function is in the backtrace wherever it faults. */
+/** A function sets up its frame first, so that it appears in the backtrace wherever it faults. */
 const EXACT = ["-fno-shrink-wrap"];
 const PROGRAM_SPEED = ["-O2", "--param=max-inline-insns-single=120"];
 
 export interface NativeOptions {
   debug: boolean;
   strict: boolean;
-  /** Changes whenever the same C could compile to something else. */
+  /** A cache key that changes whenever the same C could compile to different code. */
   key: string;
 }
 
-/** What a name that wasm2c mangled was in TypeScript, without its file's path. */
+/** Converts a name that wasm2c mangled back to its TypeScript name, without the file's path. */
 export function typescriptName(mangled: string): string {
   const name = mangled
     .replace(/^(w2c_(user_|system_|io_)?|var_)/, "")
@@ -88,7 +88,8 @@ async function compileC(
   );
   const assembly = fs.readFileSync(listing, "utf8");
   fs.rmSync(listing);
-  // Debug information names things in strings: give gdb and addr2line the TypeScript names.
+  // Replace the mangled names in the debug information, so that gdb and addr2line show the
+  // TypeScript names.
   const renamed = assembly.replace(
     /^(\t\.(?:string|asciz)\t")(w2c_\w*0x(?:2F|3A)\w*|var_(?![ijfdlp]?\d+")\w+)"$/gm,
     (_, directive: string, name: string) => `${directive}${typescriptName(name)}"`,
@@ -96,8 +97,10 @@ async function compileC(
   await run(binutil("as"), ["--64", "-o", object], { input: `${renamed}\n` });
 }
 
-/** Puts in `folder` the objects that `make` writes, which are cached by what they are made from. */
-async function reusing(
+/**
+ * Copies into `folder` the objects that `make` writes. They are cached under a hash of `inputs`.
+ */
+async function copyCachedObjects(
   inputs: string[],
   folder: string,
   options: NativeOptions,
@@ -117,7 +120,10 @@ const objectsIn = (folder: string): string[] =>
 const textsOf = (folder: string, ...names: string[]): string[] =>
   names.map((name) => fs.readFileSync(path.join(folder, name), "utf8"));
 
-/** Waits for all even if one fails, since their folder is then removed. The C is not kept. */
+/**
+ * Waits for all the steps, even if one fails, because the caller then removes their folder. Then
+ * deletes the C files.
+ */
 async function finish(folder: string, steps: Promise<unknown>[]): Promise<void> {
   await Promise.allSettled(steps);
   await Promise.all(steps);
@@ -125,11 +131,14 @@ async function finish(folder: string, steps: Promise<unknown>[]): Promise<void> 
     if (/\.[ch]$/.test(name)) fs.rmSync(path.join(folder, name));
 }
 
-/** Makes the kernel's objects from system.c, io.c and primitives.h, and own.c if a driver has its own. */
+/**
+ * Compiles the kernel from system.c, io.c and primitives.h, and from own.c if a driver has a unit
+ * of its own.
+ */
 export async function compileKernel(folder: string, options: NativeOptions): Promise<void> {
   const isSplit = fs.existsSync(path.join(folder, "own.c"));
   const flags = [...KERNEL, ...(isSplit ? ["-DSPLIT", "-O1", ...EXACT] : KERNEL_SPEED)];
-  const ours = async (entry: string): Promise<void> => {
+  const compileOurCode = async (entry: string): Promise<void> => {
     await compileC("kernel.c", flags, folder, path.join(entry, "c.kernel.o"), options);
     for (const name of ["entry", "traps"]) {
       const source = inPackage("boot", `${name}.S`);
@@ -143,10 +152,15 @@ export async function compileKernel(folder: string, options: NativeOptions): Pro
     folder,
     isSplit
       ? [
-          reusing(textsOf(folder, "system.c", "io.c", "primitives.h"), folder, options, ours),
+          copyCachedObjects(
+            textsOf(folder, "system.c", "io.c", "primitives.h"),
+            folder,
+            options,
+            compileOurCode,
+          ),
           compileC("driver.c", flags, folder, own, options),
         ]
-      : [ours(folder)],
+      : [compileOurCode(folder)],
   );
 }
 
@@ -164,14 +178,16 @@ export async function compileProgram(folder: string, options: NativeOptions): Pr
   await finish(folder, [
     unit("own", folder),
     ...REUSED_UNITS.map((name) =>
-      reusing([name, ...textsOf(folder, `${name}.c`)], folder, options, (entry) =>
+      copyCachedObjects([name, ...textsOf(folder, `${name}.c`)], folder, options, (entry) =>
         unit(name, entry),
       ),
     ),
   ]);
 }
 
-/** Makes `symbols.elf`, and `kernel.elf`: the same in the 32-bit wrapping that Multiboot wants. */
+/**
+ * Links `symbols.elf`, and converts it to `kernel.elf`, a 32-bit ELF file as Multiboot requires.
+ */
 export async function link(halves: string[], folder: string): Promise<void> {
   const objects = halves.flatMap(objectsIn);
   const constants = Object.entries(layout).map(([name, value]) => `--defsym=${name}=${value}`);
@@ -191,7 +207,10 @@ export async function link(halves: string[], folder: string): Promise<void> {
   });
 }
 
-/** Where a `kernel.elf` has the memory of `io`: boot/link.ld ends with it, and then that of `system`. */
+/**
+ * The physical address range of `io`'s memory. boot/link.ld puts it at the end of the image, just
+ * before that of `system`.
+ */
 export function ioMemoryIn(kernel: string): { start: number; size: number } {
   const elf = fs.readFileSync(kernel);
   // The ELF header's e_phoff, e_phentsize and e_phnum; then the last segment's p_paddr and p_memsz.

@@ -1,4 +1,4 @@
-// The picture of the ring.
+// Draws the ring of buffers on the trace page, as SVG.
 import { type Owner, RING_SIZE, type State, addressText, ownerOf } from "../replay.js";
 
 const [INNER, OUTER] = [84, 214];

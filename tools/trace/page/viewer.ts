@@ -1,4 +1,4 @@
-// The page's script. Whatever comes from the trace goes in as text, never as markup.
+// The trace page's script. It inserts data from the trace only as text, never as markup.
 import { MAX_SEMAPHORES } from "../../abi.js";
 import type { Trace, TraceEvent } from "../events.js";
 import { Replay, type State, isTrouble, semaphoreName } from "../replay.js";
@@ -37,7 +37,7 @@ function showKernel(state: State): void {
     ...process,
     active: Number(id) === state.running,
   }));
-  // The console's processes, and the kernel's own, matter only while they run.
+  // Show the console's processes and the kernel's first process only while they run.
   const relevant = processes.filter(
     ({ name, active }) => active || /^process|interrupt/.test(name),
   );
@@ -69,7 +69,8 @@ function showKernel(state: State): void {
       isIdle: count === 0 && !who,
     };
   });
-  // Of many, such as one for each port, only the first and those in use fit beside the processes.
+  // If there are too many semaphores, such as one for each port, show only the first and those in
+  // use.
   const shown = semaphores.filter(
     ({ isIdle }, index) => semaphores.length <= MAX_ROWS || index === 0 || !isIdle,
   );
@@ -114,7 +115,7 @@ function go(index: number): void {
   showEvents();
 }
 
-/** Moves to the nearest such event in a direction, if there is one. */
+/** Moves to the nearest matching event in one direction, if there is one. */
 function seek(wanted: (event: TraceEvent) => boolean, step: number): void {
   for (let index = position + step, event; (event = events[index]); index += step) {
     if (wanted(event)) return go(index);

@@ -1,9 +1,10 @@
-// What the kernel knows of a ce card whoever wrote ce.ts: how to find it, and how to describe it.
+// The parts of the ce driver that stay when a student replaces ce.ts: recognising the card, and
+// logging its state.
 import { inl } from "../../../abi/cpu";
 import { DriverField, LogEvent, TraceKind } from "../../../abi/host";
 import { logForIo, startTrace } from "../../../abi/system";
-import { PciFunction } from "../../kit/pci";
-import { trace } from "../../kit/services";
+import { PciFunction } from "../../api/pci";
+import { trace } from "../../api/services";
 import { Driver, register } from "../driver";
 import { Mac, macOf } from "../frame";
 import * as ce from "./ce";
@@ -54,7 +55,10 @@ function describe(_queued: u32): void {
   );
 }
 
-/** For reports and traces. A driver may export the positions by themselves; what it lacks reads as 0. */
+/**
+ * Reads a field of the driver's state, for reports and traces. A driver may export the field in
+ * `net` or as a variable of its own. A field that the driver lacks reads as 0.
+ */
 export function driverField(field: DriverField): u32 {
   if (isDefined(ce.net.toread)) if (field == DriverField.ToRead) return <u32>ce.net.toread;
   if (isDefined(ce.net.old_head)) if (field == DriverField.OldHead) return <u32>ce.net.old_head;

@@ -1,6 +1,6 @@
-// The driver for the receiving half of the ce card. Section numbers are those of the datasheet.
+// The driver for the receive side of the ce card. Section numbers refer to docs/datasheet.md.
 //
-// Three positions chase each other round the ring, and TAIL follows just behind them:
+// Four positions move round the ring, always in this order:
 //
 //     toread  ....>  old_head  ....>  HEAD  ....>  TAIL
 //         counted in       arrived, not      empty buffers
@@ -63,7 +63,7 @@ export const net = changetype<des_ce>(memory.data(offsetof<des_ce>(), 4));
 net.s = changetype<Table<slot>>(memory.data(DIM_RING * offsetof<slot>(), 8));
 
 let handler: ProcessId = 0;
-/** How many receivers found no message and have yet to get one. Guarded by `mutex`. */
+/** The number of receivers that are waiting for a message. Protected by `mutex`. */
 let sleepers: u32 = 0;
 
 /** Runs once, before any user process. */
@@ -82,7 +82,7 @@ export function init(card: PciFunction): void {
   handler = activateInterruptProcess(interruptProcess, card.irq);
   card.enableBusMastering();
   outl(net.iRING, physicalAddress(net.s));
-  // HEAD = TAIL would mean "no buffers", so the card can have all but one (§3).
+  // HEAD = TAIL means "no buffers", so the card can own all the buffers but one (§3).
   outl(net.iTAIL, DIM_RING - 1);
 }
 
@@ -92,16 +92,19 @@ function interruptProcess(): void {
     waitForInterrupt();
     semWait(net.mutex);
     countArrivals();
-    // With nobody to wake, more interrupts would be wasted: `receive` can read HEAD itself.
+    // If no receiver is waiting, further interrupts are not needed: `receive` reads HEAD itself.
     if (sleepers == 0) setMuted(handler, true);
     semSignal(net.mutex);
   }
 }
 
-/** The primitive. Its arguments point into the caller's memory: a u32, a buffer and a u64. */
+/**
+ * The `receive` primitive. Its arguments point into the caller's memory: at a u32, a buffer and a
+ * u64.
+ */
 export function receive(src: usize, msg: usize, len: usize): bool {
-  // The pointers come first, so that an aborted caller holds no mutex and takes no message.
-  // `*len` is read once: in shared memory, another process could change it after the check.
+  // Check the pointers first, so that an aborted caller holds no mutex and takes no message. Read
+  // `*len` only once: if it is in shared memory, another process could change it after the check.
   const length = UserBuffer.check(len, sizeof<u64>(), "len");
   const capacity = length.readU64();
   const buffer = UserBuffer.check(msg, capacity, "msg");
@@ -117,14 +120,16 @@ export function receive(src: usize, msg: usize, len: usize): bool {
     length.writeU64(size);
     returnBufferToCard();
   } else {
-    // The message stays in the ring, so its token must go back, or nobody would come for it.
+    // The message stays in the ring, so put its token back for the next receiver.
     semSignal(net.messages);
   }
   semSignal(net.mutex);
   return fits;
 }
 
-/** Behind `receiveWithin`, which the exam does not have. It delivers the header too. */
+/**
+ * Implements `receiveWithin`, which is not part of the exam. It copies the message's header too.
+ */
 export function receiveBy(deadline: Time, buffer: UserBuffer): bool {
   semWait(net.mutex);
   const message = claimMessage(deadline);
@@ -136,9 +141,12 @@ export function receiveBy(deadline: Time, buffer: UserBuffer): bool {
   return message != null;
 }
 
-// The rest runs with `mutex` held.
+// The functions below must be called with `mutex` held.
 
-/** Reads HEAD, which answers the interrupt (§4). One interrupt may stand for several messages. */
+/**
+ * Adds a token for each new message. Reading HEAD also acknowledges the interrupt (§4). One
+ * interrupt may cover several messages.
+ */
 function countArrivals(): void {
   const head = inl(net.iHEAD);
   while (net.old_head != head) {
@@ -147,7 +155,10 @@ function countArrivals(): void {
   }
 }
 
-/** Takes a token from `messages`, and returns the oldest message; null if the deadline comes first. */
+/**
+ * Takes a token from `messages` and returns the oldest message, or null if the deadline passes
+ * first.
+ */
 function claimMessage(deadline: Time): Message | null {
   while (true) {
     if (net.toread == net.old_head) countArrivals();
@@ -155,7 +166,8 @@ function claimMessage(deadline: Time): Message | null {
 
     const descriptor = net.s[net.toread];
     const message = Message.at(descriptor.addr);
-    // The card leaves the header of a cut message unchanged (§3), so `len` may overstate.
+    // The card truncates a message that does not fit without changing its header (§3), so check
+    // `len`.
     if (<u64>message.len + HEADER_SIZE <= descriptor.len) return message;
     log("ce: discarded a message that claims %d bytes, more than its buffer holds", message.len);
     returnBufferToCard();
@@ -163,9 +175,11 @@ function claimMessage(deadline: Time): Message | null {
 }
 
 /**
- * No wake-up can be lost here. A message that arrived after we read HEAD keeps the line high, so
- * it interrupts as soon as the handler is unmuted; the handler stays so while anybody sleeps; and
- * if it signals before we wait, the semaphore keeps the token.
+ * Waits for a token without holding the mutex. Returns false if the deadline passes first.
+ *
+ * No wake-up can be lost here. A message that arrived after we read HEAD keeps the interrupt line
+ * high, so it interrupts as soon as the handler is unmuted. The handler stays unmuted while any
+ * receiver sleeps. If the handler signals before we wait, the semaphore keeps the token.
  */
 function sleepUntilMessage(deadline: Time): bool {
   sleepers++;
@@ -177,7 +191,7 @@ function sleepUntilMessage(deadline: Time): bool {
   return woken;
 }
 
-/** The buffer just read becomes the one that the card may not use, which frees the one before. */
+/** Moves TAIL to the buffer that was just read. That gives the previous buffer to the card. */
 function returnBufferToCard(): void {
   const position = net.toread;
   net.toread = (position + 1) % DIM_RING;

@@ -1,16 +1,16 @@
-// The ce card as a `Driver`. Its receiving half, ce.ts, may be a student's.
-import { PciFunction } from "../../kit/pci";
-import { Time, abortCaller } from "../../kit/services";
+// Registers the ce card as a `Driver`. A student's file may replace the receive side, ce.ts.
+import { PciFunction } from "../../api/pci";
+import { Time, abortCaller } from "../../api/services";
 import { MESSAGE_SIZE, UserBuffer } from "nucleo/driver";
 import { beginTrace, driver, initDriver } from "./card";
 import * as ce from "./ce";
-import { emptyFrame, startTransmit, transmit } from "./transmit";
+import { takeTxBuffer, startTransmit, transmit } from "./transmit";
 
 export { driver, driverField } from "./card";
 export { receive } from "./ce";
 
 driver.start = start;
-driver.emptyFrame = emptyFrame;
+driver.takeTxBuffer = takeTxBuffer;
 driver.transmit = transmit;
 
 function start(card: PciFunction): void {

@@ -1,5 +1,5 @@
-// The ce card's ports, for all but ce.ts, which finds its own (datasheet §2 and §5).
-import { PciFunction } from "../../kit/pci";
+// The ce card's I/O ports (datasheet §2 and §5). ce.ts does not use this file: it finds its own.
+import { PciFunction } from "../../api/pci";
 
 export const RING_SIZE: u32 = 8;
 

@@ -1,9 +1,9 @@
-// The driver for the sending half of the ce card: the registers behind BAR1 (datasheet §5).
+// The driver for the transmit side of the ce card, whose registers are in BAR1 (datasheet §5).
 import { inl, outl } from "../../../abi/cpu";
 import { HEADER_SIZE } from "../../../abi/network";
 import { Table } from "../../../abi/table";
-import { physicalAddress } from "../../kit/dma";
-import { PciFunction } from "../../kit/pci";
+import { physicalAddress } from "../../api/dma";
+import { PciFunction } from "../../api/pci";
 import {
   Semaphore,
   activateInterruptProcess,
@@ -13,7 +13,7 @@ import {
   semWait,
   semWaitWithin,
   waitForInterrupt,
-} from "../../kit/services";
+} from "../../api/services";
 import { txFrame } from "../buffers";
 import { Frame } from "../frame";
 import { Bar1, Descriptor, RING_SIZE, bar1 } from "./registers";
@@ -21,18 +21,21 @@ import { Bar1, Descriptor, RING_SIZE, bar1 } from "./registers";
 const INTERRUPT_WHEN_SENT: u32 = 1;
 
 const ring = changetype<Table<Descriptor>>(memory.data(RING_SIZE * offsetof<Descriptor>(), 8));
-/** The descriptor to fill next. It is never the card's, even when the ring is full. */
+/** The descriptor to fill next. The card never owns it, even when the ring is full. */
 let tail: u32 = 0;
 /** A sender signals `full`, and waits until the interrupt process signals `room`. */
 let full: Semaphore = 0;
 let room: Semaphore = 0;
-/** True between the two, even if that sender has given up. */
+/**
+ * True from the signal on `full` until the token in `room` is taken, even if that sender has timed
+ * out.
+ */
 let awaitingRoom = false;
 
 export function startTransmit(card: PciFunction): void {
   full = semInit(0, "transmit ring full");
   room = semInit(0, "room in the transmit ring");
-  // The card makes the frame's header itself, so it is given only the message.
+  // The card adds the Ethernet header itself, so the descriptors point at the messages.
   for (let position: u32 = 0; position < RING_SIZE; position++) {
     ring[position].addr = physicalAddress(txFrame(position).message);
   }
@@ -44,11 +47,11 @@ function isFull(): bool {
   return inl(bar1(Bar1.TXHEAD)) == (tail + 1) % RING_SIZE;
 }
 
-/** The transmit interrupt is on only while a sender needs it. */
+/** Waits for room in the ring. The transmit interrupt is enabled only while a sender is waiting. */
 function transmitProcess(): void {
   while (true) {
     semWait(full);
-    // Enabled before the test, so that a message sent after the test does interrupt.
+    // Enable the interrupt before testing, so that a message sent just after the test interrupts.
     outl(bar1(Bar1.CONTROL), INTERRUPT_WHEN_SENT);
     while (isFull()) waitForInterrupt();
     outl(bar1(Bar1.CONTROL), 0);
@@ -57,7 +60,7 @@ function transmitProcess(): void {
   }
 }
 
-export function emptyFrame(ms: u32): Frame | null {
+export function takeTxBuffer(ms: u32): Frame | null {
   if (!awaitingRoom && isFull()) {
     awaitingRoom = true;
     semSignal(full);

@@ -1,5 +1,5 @@
 // The Intel e1000 (82540EM and 82545EM), the card that most hypervisors emulate.
-import { PciFunction } from "../../kit/pci";
+import { PciFunction } from "../../api/pci";
 import { Driver, register } from "../driver";
 import { Mac } from "../frame";
 import { Ctrl, Register, identifyIntel, read, reset, stopTraffic, write } from "../intel/hardware";
@@ -7,7 +7,7 @@ import { startRings, useRings } from "../intel/rings";
 
 const EERD_ADDRESS_SHIFT: u32 = 8;
 const EERD_DONE: u32 = 1 << 4;
-/** What the manual gives for copper and full duplex. */
+/** The values that the manual gives for a full-duplex copper link. */
 const FRAME_GAPS: u32 = 10 | (8 << 10) | (6 << 20);
 const COLLISION_DISTANCE: u32 = 0x40;
 

@@ -1,7 +1,7 @@
-// The Intel e1000e (82574L). It has the e1000's rings, and its own way of starting: section 4.6 of
-// its datasheet.
-import { PciFunction } from "../../kit/pci";
-import { delay } from "../../kit/services";
+// The Intel e1000e (82574L). It has the same rings as the e1000, but a different initialisation
+// sequence (section 4.6 of its datasheet).
+import { PciFunction } from "../../api/pci";
+import { delay } from "../../api/services";
 import { Driver, register } from "../driver";
 import { Ctrl, Register, identifyIntel, read, reset, stopTraffic, write } from "../intel/hardware";
 import { startRings, useRings } from "../intel/rings";
@@ -12,7 +12,7 @@ const EERD_DONE: u32 = 1 << 1;
 const FRAME_GAPS: u32 = 8 | (2 << 10) | (10 << 20);
 const COLLISION_DISTANCE: u32 = 0x3f;
 
-enum Own {
+enum ExtraRegister {
   CTRL_EXT = 0x0018,
   TXDCTL = 0x3828,
   RFCTL = 0x5008,
@@ -24,7 +24,7 @@ const CTRL_FORCE_SPEED_AND_DUPLEX: u32 = (1 << 11) | (1 << 12);
 const STATUS_REQUESTS_PENDING: u32 = 1 << 19;
 const CTRL_EXT_DRIVER_LOADED: u32 = 1 << 28;
 const RFCTL_EXTENDED_DESCRIPTORS: u32 = 1 << 15;
-/** A bit with no name, which the datasheet wants set in both GCR and TXDCTL. */
+/** An unnamed bit that the datasheet requires to be set in both GCR and TXDCTL. */
 const MUST_BE_SET: u32 = 1 << 22;
 /** Write each descriptor back as soon as it is done: a threshold of 1, counted in descriptors. */
 const TXDCTL_WRITE_BACK_EACH: u32 = (1 << 16) | (1 << 24);
@@ -53,9 +53,9 @@ function start(card: PciFunction): void {
     Ctrl.SetLinkUp,
     unwanted | CTRL_STOP_REQUESTS | CTRL_FORCE_SPEED_AND_DUPLEX,
   );
-  change(Own.CTRL_EXT, CTRL_EXT_DRIVER_LOADED, 0);
-  change(Own.GCR, MUST_BE_SET, 0);
-  change(Own.RFCTL, 0, RFCTL_EXTENDED_DESCRIPTORS);
-  write(Own.TXDCTL, TXDCTL_WRITE_BACK_EACH | MUST_BE_SET);
+  change(ExtraRegister.CTRL_EXT, CTRL_EXT_DRIVER_LOADED, 0);
+  change(ExtraRegister.GCR, MUST_BE_SET, 0);
+  change(ExtraRegister.RFCTL, 0, RFCTL_EXTENDED_DESCRIPTORS);
+  write(ExtraRegister.TXDCTL, TXDCTL_WRITE_BACK_EACH | MUST_BE_SET);
   startRings(card, FRAME_GAPS, COLLISION_DISTANCE);
 }

@@ -1,7 +1,8 @@
-// Intel's cards as far as their drivers need them. Names are those of the 8254x's manual.
-import { readRegister, writeRegister } from "../../kit/bus";
-import { PciFunction, mapDevice, memoryBase } from "../../kit/pci";
-import { delay, log } from "../../kit/services";
+// The registers and descriptors that Intel's cards have in common. The names are those of the 8254x
+// manual.
+import { readRegister, writeRegister } from "../../api/bus";
+import { PciFunction, mapDevice, memoryBase } from "../../api/pci";
+import { delay, log } from "../../api/services";
 import { Mac } from "../frame";
 
 const REGISTERS_SIZE: u32 = 0x20000;
@@ -11,7 +12,7 @@ export enum Register {
   STATUS = 0x0008,
   /** Reads the EEPROM. */
   EERD = 0x0014,
-  /** The causes of the interrupt. Reading it answers the request. */
+  /** The causes of the interrupt. Reading this register acknowledges them. */
   ICR = 0x00c0,
   IMS = 0x00d0,
   IMC = 0x00d8,
@@ -55,7 +56,9 @@ const STATUS_LINK_UP: u32 = 1 << 1;
 export enum Cause {
   Sent = 1 << 0,
   LinkChanged = 1 << 2,
-  /** Frames were lost for want of descriptors. The card may then report nothing else. */
+  /**
+   * Frames were dropped because no descriptor was free. The card may report no other cause with it.
+   */
   Overrun = 1 << 6,
   Received = 1 << 7,
 }
@@ -88,7 +91,7 @@ export enum Command {
   ReportStatus = 1 << 3,
 }
 
-/** The legacy descriptor, whose receive and transmit forms agree on these fields. */
+/** The legacy descriptor. These fields are at the same offsets for receiving and transmitting. */
 @unmanaged
 export class Descriptor {
   addr: u64;
@@ -101,7 +104,10 @@ export class Descriptor {
   errors: u8;
   private special: u16;
 
-  /** The card writes this last. Read as a register is, so nothing is loaded ahead of it. */
+  /**
+   * The card writes this bit last. It is read like a register, so the compiler cannot load other
+   * fields first.
+   */
   get isDone(): bool {
     return (
       (readRegister(changetype<usize>(this) + offsetof<Descriptor>("status")) & Status.Done) != 0
@@ -124,7 +130,9 @@ export function linkIsUp(): bool {
   return (read(Register.STATUS) & STATUS_LINK_UP) != 0;
 }
 
-/** `Driver.identify`. The models differ in where EERD has its address and its `done` bit. */
+/**
+ * Implements `Driver.identify`. The models differ in where EERD has its address and its `done` bit.
+ */
 export function identifyIntel(card: PciFunction, addressShift: u32, done: u32): Mac {
   if (memoryBase(card, 0) == 0) {
     log("the firmware gave an Intel card's registers no address");
@@ -138,7 +146,8 @@ function readMac(addressShift: u32, done: u32): Mac {
   if (read(Register.RAH) & RAH_VALID)
     return bswap(((<u64>read(Register.RAH)) << 32) | read(Register.RAL)) >> 16;
 
-  // Not every reset loads the MAC. It is the EEPROM's first three words, first byte lowest.
+  // Not every reset loads the MAC address, so read it from the EEPROM's first three words, first
+  // byte lowest.
   let mac: Mac = 0;
   for (let word: u32 = 0; word < 3; word++) {
     write(Register.EERD, (word << addressShift) | EERD_START);
@@ -148,14 +157,17 @@ function readMac(addressShift: u32, done: u32): Mac {
   return mac;
 }
 
-/** The first of the card's filters. RAH goes last, since it makes the pair valid (section 13.5.3). */
+/**
+ * Sets the card's first receive filter. RAH is written last, because it makes the pair valid
+ * (section 13.5.3).
+ */
 export function acceptOwnMac(): void {
   const bytes = bswap(ownMac << 16);
   write(Register.RAL, <u32>bytes);
   write(Register.RAH, (<u32>(bytes >> 32)) | RAH_VALID);
 }
 
-/** The firmware may have used the card to try booting from the network, so its DMA ends first. */
+/** Stops the card's DMA, which the firmware may have started for a network boot. */
 export function stopTraffic(): void {
   write(Register.IMC, u32.MAX_VALUE);
   write(Register.RCTL, 0);

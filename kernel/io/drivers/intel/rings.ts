@@ -1,12 +1,12 @@
-// The two rings of descriptors, which all of Intel's cards have.
+// The receive and transmit descriptor rings, which work the same way on all of Intel's cards.
 import { LogEvent } from "../../../abi/host";
 import { logForIo } from "../../../abi/system";
 import { Table } from "../../../abi/table";
-import { physicalAddress } from "../../kit/dma";
-import { PciFunction } from "../../kit/pci";
-import { Semaphore, delay, semInit, semSignal, semWaitWithin } from "../../kit/services";
+import { physicalAddress } from "../../api/dma";
+import { PciFunction } from "../../api/pci";
+import { Semaphore, delay, semInit, semSignal, semWaitWithin } from "../../api/services";
 import { RX_BUFFERS, TX_BUFFERS, rxBuffer, txFrame } from "../buffers";
-import { Driver, News } from "../driver";
+import { Driver, InterruptCause } from "../driver";
 import { Frame } from "../frame";
 import {
   Cause,
@@ -29,7 +29,7 @@ const rx = changetype<Table<Descriptor>>(memory.data(RX_BUFFERS * offsetof<Descr
 const tx = changetype<Table<Descriptor>>(memory.data(TX_BUFFERS * offsetof<Descriptor>(), 16));
 
 let rxNext: u32 = 0;
-/** The descriptor at `rxNext` continues a frame too long for one buffer. */
+/** True if the descriptor at `rxNext` continues a frame that was too long for one buffer. */
 let midFrame = false;
 /** One token for each free transmit descriptor. */
 let room: Semaphore = 0;
@@ -38,17 +38,17 @@ let txTail: u32 = 0;
 let txOldest: u32 = 0;
 
 export function useRings(driver: Driver): void {
-  driver.emptyFrame = emptyFrame;
+  driver.takeTxBuffer = takeTxBuffer;
   driver.transmit = transmit;
-  driver.answerInterrupt = answerInterrupt;
-  driver.takeArrival = takeArrival;
-  driver.bePromiscuous = bePromiscuous;
+  driver.acknowledgeInterrupt = acknowledgeInterrupt;
+  driver.receiveFrame = receiveFrame;
+  driver.enablePromiscuous = enablePromiscuous;
   driver.linkIsUp = linkIsUp;
   driver.isSending = isSending;
   driver.describe = describe;
 }
 
-/** For a card that has just been reset. */
+/** Sets up both rings on a card that has just been reset, and waits for its link to come up. */
 export function startRings(card: PciFunction, frameGaps: u32, collisionDistance: u32): void {
   for (let word: u32 = 0; word < MTA_WORDS; word++) write(Register.MTA + 4 * word, 0);
   card.enableBusMastering();
@@ -90,12 +90,12 @@ function initReceive(): void {
   );
 }
 
-function bePromiscuous(): void {
+function enablePromiscuous(): void {
   write(Register.RCTL, read(Register.RCTL) | Rctl.AllUnicast | Rctl.AllMulticast);
 }
 
-function answerInterrupt(): News {
-  // A read does not always clear the causes on an 82574; writing them back does.
+function acknowledgeInterrupt(): InterruptCause {
+  // On an 82574, reading the causes does not always clear them. Writing them back does.
   const causes = read(Register.ICR);
   write(Register.ICR, causes);
   while (tx[txOldest].isDone) {
@@ -103,11 +103,13 @@ function answerInterrupt(): News {
     txOldest = (txOldest + 1) % TX_BUFFERS;
     semSignal(room);
   }
-  if (causes & Cause.LinkChanged) return News.Link;
-  return causes & (Cause.Received | Cause.Overrun | Cause.Sent) ? News.Frames : News.None;
+  if (causes & Cause.LinkChanged) return InterruptCause.Link;
+  return causes & (Cause.Received | Cause.Overrun | Cause.Sent)
+    ? InterruptCause.Frames
+    : InterruptCause.None;
 }
 
-function takeArrival(consume: (frame: Frame, size: u32) => void): bool {
+function receiveFrame(consume: (frame: Frame, size: u32) => void): bool {
   const descriptor = rx[rxNext];
   if (!descriptor.isDone) return false;
   const ends = (descriptor.status & Status.EndOfPacket) != 0;
@@ -120,7 +122,7 @@ function takeArrival(consume: (frame: Frame, size: u32) => void): bool {
   return true;
 }
 
-function emptyFrame(ms: u32): Frame | null {
+function takeTxBuffer(ms: u32): Frame | null {
   return semWaitWithin(room, ms) ? txFrame(txTail) : null;
 }
 
@@ -131,10 +133,13 @@ function transmit(size: u32): void {
   write(Register.TDT, txTail);
 }
 
-/** TDH would not do: it passes a descriptor once the card has fetched it, not sent it. */
+/**
+ * Checks the last descriptor's status. TDH is no guide: it advances when a descriptor is fetched,
+ * not sent.
+ */
 function isSending(): bool {
   if (txOldest == txTail) return false;
-  write(Register.TDT, txTail); // a sender may have been stopped just short of this
+  write(Register.TDT, txTail); // a sender may have been preempted just before this write
   return !tx[(txTail + TX_BUFFERS - 1) % TX_BUFFERS].isDone && linkIsUp();
 }
 

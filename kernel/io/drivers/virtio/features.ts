@@ -2,8 +2,8 @@
 // (Virtio 1.2, sections 5.1.3, 5.1.4 and 6). We accept no offloads, so every frame is complete and its
 // header is all zeros. We accept no control queue, so the card filters nothing.
 import { ETHERNET_HEADER_SIZE, MAC_PREFIX } from "../../../abi/network";
-import { readRegister16, readRegister8 } from "../../kit/bus";
-import { log, now } from "../../kit/services";
+import { readRegister16, readRegister8 } from "../../api/bus";
+import { log, now } from "../../api/services";
 import { RX_BUFFER_SIZE } from "../buffers";
 import { Mac } from "../frame";
 import {

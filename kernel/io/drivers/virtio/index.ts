@@ -9,10 +9,10 @@ import { LogEvent } from "../../../abi/host";
 import { ETHERNET_HEADER_SIZE } from "../../../abi/network";
 import { logForIo } from "../../../abi/system";
 import { Table } from "../../../abi/table";
-import { PciFunction } from "../../kit/pci";
-import { Semaphore, log, semInit, semSignal, semWaitWithin, sleep } from "../../kit/services";
+import { PciFunction } from "../../api/pci";
+import { Semaphore, log, semInit, semSignal, semWaitWithin, sleep } from "../../api/services";
 import { RX_BUFFERS, RX_BUFFER_SIZE, TX_BUFFERS, rxBuffer, txFrame } from "../buffers";
-import { Driver, News, register } from "../driver";
+import { Driver, InterruptCause, register } from "../driver";
 import { Frame, Mac } from "../frame";
 import { HEADER_SIZE, linkIsUp, mtu, negotiate, readMac } from "./features";
 import { DEVICE_WRITES, QUEUE_MEMORY, Queue } from "./queue";
@@ -20,7 +20,7 @@ import {
   CONFIGURATION_CHANGED,
   Status,
   addStatus,
-  answerDevice,
+  readInterruptStatus,
   hasStatus,
   locate,
   selectQueue,
@@ -53,10 +53,10 @@ driver.recognises = (card: PciFunction): bool =>
   card.vendorId == 0x1af4 && (card.deviceId == TRANSITIONAL || card.deviceId == NON_TRANSITIONAL);
 driver.identify = identify;
 driver.start = start;
-driver.emptyFrame = emptyFrame;
+driver.takeTxBuffer = takeTxBuffer;
 driver.transmit = transmit;
-driver.answerInterrupt = answerInterrupt;
-driver.takeArrival = takeArrival;
+driver.acknowledgeInterrupt = acknowledgeInterrupt;
+driver.receiveFrame = receiveFrame;
 driver.linkIsUp = linkIsUp;
 driver.isSending = isSending;
 driver.describe = describe;
@@ -103,13 +103,14 @@ function reclaimTxBuffer(index: u32): void {
   semSignal(room);
 }
 
-function answerInterrupt(): News {
-  const causes = answerDevice();
-  if (!isRunning) return News.None;
+function acknowledgeInterrupt(): InterruptCause {
+  const causes = readInterruptStatus();
+  if (!isRunning) return InterruptCause.None;
   for (let used = tx.take(); used; used = tx.take()) reclaimTxBuffer(used.descriptor % tx.size);
-  if (!(causes & CONFIGURATION_CHANGED)) return causes ? News.Frames : News.None;
+  if (!(causes & CONFIGURATION_CHANGED))
+    return causes ? InterruptCause.Frames : InterruptCause.None;
   if (hasStatus(Status.NeedsReset)) recover();
-  return News.Link;
+  return InterruptCause.Link;
 }
 
 /** Resets a card that has met an error (§2.1.1), until it works. The frames in its queues are lost. */
@@ -124,7 +125,7 @@ function recover(): void {
   for (let index: u32 = 0; index < tx.size; index++) reclaimTxBuffer(index);
 }
 
-function takeArrival(consume: (frame: Frame, size: u32) => void): bool {
+function receiveFrame(consume: (frame: Frame, size: u32) => void): bool {
   const used = isRunning ? rx.take() : null;
   if (!used) return false;
   const index = (consuming = used.descriptor % rx.size);
@@ -138,7 +139,7 @@ function takeArrival(consume: (frame: Frame, size: u32) => void): bool {
   return true;
 }
 
-function emptyFrame(ms: u32): Frame | null {
+function takeTxBuffer(ms: u32): Frame | null {
   if (!semWaitWithin(room, ms)) return null;
   while (cardOwnsTxBuffer[filling]) filling = (filling + 1) % tx.size;
   return txFrame(filling);

@@ -3,8 +3,8 @@
 //
 // The counts are read and written like device registers, so the compiler moves nothing across them.
 // An x86 keeps stores in order, and loads too, so only `notify` needs a barrier instruction.
-import { memoryBarrier, readRegister16, writeRegister, writeRegister16 } from "../../kit/bus";
-import { physicalAddress } from "../../kit/dma";
+import { memoryBarrier, readRegister16, writeRegister, writeRegister16 } from "../../api/bus";
+import { physicalAddress } from "../../api/dma";
 import { Common, common, doorbellAt, selectQueue } from "./transport";
 
 const MAX_SIZE: u32 = 128;
@@ -19,7 +19,7 @@ export const QUEUE_MEMORY: u32 = USED + ENTRIES + 8 * MAX_SIZE + 4;
 
 /** A descriptor's flag. */
 export const DEVICE_WRITES: u16 = 2;
-/** A flag of the used ring: the device is already looking at the queue, or has buffers enough. */
+/** A flag of the used ring: the device is already processing the queue, or has enough buffers. */
 const NO_NOTIFY: u16 = 1;
 
 @unmanaged
@@ -63,7 +63,7 @@ export class Queue {
     writeRegister16(common + Common.QueueEnable, 1);
   }
 
-  /** Lends the device a buffer. It may not look until `notify`. */
+  /** Gives the device a buffer. The device may not notice it until `notify` is called. */
   offer(index: u32, buffer: usize, size: u32, flags: u16): void {
     const descriptor = changetype<Descriptor>(this.memory + index * DESCRIPTOR_SIZE);
     descriptor.addr = physicalAddress(buffer);
@@ -74,7 +74,7 @@ export class Queue {
     this.offered++;
   }
 
-  /** Tells the device about new buffers, unless it has said that it needs no telling (§2.7.10). */
+  /** Tells the device about new buffers, unless it has suppressed notifications (§2.7.10). */
   notify(): void {
     // If the flag were read before the new count is visible, both sides could wait for ever (§2.7.13.4).
     memoryBarrier();
@@ -87,7 +87,9 @@ export class Queue {
     return readRegister16(this.memory + USED + COUNT);
   }
 
-  /** The next buffer that the device has finished with. It is good until the next `offer`. */
+  /**
+   * The next buffer that the device has finished with. The result is valid until the next `offer`.
+   */
   take(): Used | null {
     if (this.taken == this.returned) return null;
     return changetype<Used>(this.memory + USED + ENTRIES + 8 * (this.taken++ % this.size));

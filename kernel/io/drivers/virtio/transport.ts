@@ -1,4 +1,4 @@
-// How a virtio device is reached over PCI: the modern interface of Virtio 1.2, section 4.1. Each
+// Access to a virtio device over PCI, through the modern interface (Virtio 1.2, section 4.1). Each
 // field must be accessed with its own width.
 import {
   readRegister,
@@ -7,9 +7,9 @@ import {
   writeRegister,
   writeRegister16,
   writeRegister8,
-} from "../../kit/bus";
-import { PciFunction, findCapability, mapDevice, memoryBase, readConfig } from "../../kit/pci";
-import { delay } from "../../kit/services";
+} from "../../api/bus";
+import { PciFunction, findCapability, mapDevice, memoryBase, readConfig } from "../../api/pci";
+import { delay } from "../../api/services";
 
 /** Offsets in the common configuration (§4.1.4.3). */
 export enum Common {
@@ -65,20 +65,22 @@ export let deviceConfig: usize = 0;
 let interruptStatus: usize = 0;
 let notifyBase: usize = 0;
 let notifyMultiplier: u32 = 0;
-let sought = Structure.Common;
+let wantedStructure = Structure.Common;
 
 function baseOf(card: PciFunction, capability: u32): u64 {
   return memoryBase(card, <u8>readConfig(card, capability + Capability.Bar));
 }
 
-function isSought(card: PciFunction, capability: u32): bool {
-  return readConfig(card, capability) >> 24 == <u32>sought && baseOf(card, capability) != 0;
+function isWantedStructure(card: PciFunction, capability: u32): bool {
+  return (
+    readConfig(card, capability) >> 24 == <u32>wantedStructure && baseOf(card, capability) != 0
+  );
 }
 
-/** Maps the first structure of a kind that is in memory; 0 if there is none. */
+/** Maps the first memory-mapped structure of this kind. Returns 0 if there is none. */
 function mapStructure(card: PciFunction, kind: Structure): usize {
-  sought = kind;
-  const at = findCapability(card, VENDOR_CAPABILITY, isSought);
+  wantedStructure = kind;
+  const at = findCapability(card, VENDOR_CAPABILITY, isWantedStructure);
   if (!at) return 0;
   if (kind == Structure.Notify)
     notifyMultiplier = readConfig(card, at + Capability.NotifyMultiplier);
@@ -86,7 +88,7 @@ function mapStructure(card: PciFunction, kind: Structure): usize {
   return mapDevice(start, min(readConfig(card, at + Capability.Length), MAX_MAPPED));
 }
 
-/** False for a device that has only the legacy interface. */
+/** Maps the device's structures. Returns false if the device has only the legacy interface. */
 export function locate(card: PciFunction): bool {
   common = mapStructure(card, Structure.Common);
   notifyBase = mapStructure(card, Structure.Notify);
@@ -147,7 +149,7 @@ export function selectQueue(number: u16): u32 {
 
 export const CONFIGURATION_CHANGED: u8 = 1 << 1;
 
-/** Returns the causes of its interrupt. Reading them lowers the line (§4.1.4.5). */
-export function answerDevice(): u8 {
+/** Returns the causes of the device's interrupt. Reading them lowers the line (§4.1.4.5). */
+export function readInterruptStatus(): u8 {
   return readRegister8(interruptStatus);
 }

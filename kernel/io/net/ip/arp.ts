@@ -1,9 +1,9 @@
-// ARP, which finds the MAC that goes with a neighbour's address (RFC 826).
+// ARP, which finds the MAC address that belongs to a neighbour's IP address (RFC 826).
 import { BROADCAST_MAC, Mac, loadMac, storeMac } from "../../drivers/frame";
-import { Time, log, now } from "../../kit/services";
+import { Time, log, now } from "../../api/services";
 import { finishFrame, ownAddress, startFrame } from "../link";
 import { MILLISECOND, SECOND, isHost, nextHop, ownMac } from "./host";
-import { announceNews, awaitNews } from "./lock";
+import { wakeWaiters, waitForNetwork } from "./lock";
 import { knownPeer, peerOf } from "./peers";
 import { get16, get32, put16, put32 } from "./wire";
 
@@ -26,29 +26,32 @@ const SIZES: u32 = 0x0604;
 const REQUEST: u32 = 1;
 const REPLY: u32 = 2;
 
-const TRUSTED_FOR: Time = 60 * SECOND;
-const DOUBTED_AFTER: Time = SECOND;
-/** No neighbour is asked more often, however much is sent to it (RFC 1122, section 2.3.2.1). */
-const ASK_EVERY: Time = 500 * MILLISECOND;
-const PATIENCE: Time = 3 * ASK_EVERY;
-/** For one that is known to be away. Only the sender who asks waits, so the others are not held up. */
-const SHORT_PATIENCE: Time = ASK_EVERY / 2;
+const ENTRY_LIFETIME: Time = 60 * SECOND;
+const STALE_ENTRY_LIFETIME: Time = SECOND;
+/** The minimum time between requests for one neighbour (RFC 1122, section 2.3.2.1). */
+const REQUEST_INTERVAL: Time = 500 * MILLISECOND;
+const TIMEOUT: Time = 3 * REQUEST_INTERVAL;
+/**
+ * The time-out for a neighbour that did not answer last time. Only the sender that makes a request
+ * waits.
+ */
+const SHORT_TIMEOUT: Time = REQUEST_INTERVAL / 2;
 
-/** A MAC whose first byte is odd names a group. */
-export function isOneCard(mac: Mac): bool {
+/** A MAC address whose first byte is odd is a multicast address. */
+export function isUnicastMac(mac: Mac): bool {
   return mac != 0 && ((mac >> 40) & 1) == 0;
 }
 
 @unmanaged
 export class Arp {
-  /** Null unless these bytes are a sound packet of another card's. */
+  /** Returns null unless these bytes are a valid ARP packet from another card. */
   static at(start: usize, size: u32): Arp | null {
     const arp = changetype<Arp>(start);
-    const sound =
+    const isValid =
       size >= <u32>Field.End &&
       get32(start + Field.Kinds) == KINDS &&
       get16(start + Field.Sizes) == SIZES;
-    return sound && isOneCard(arp.mac) && arp.mac != ownMac ? arp : null;
+    return isValid && isUnicastMac(arp.mac) && arp.mac != ownMac ? arp : null;
   }
 
   get isRequest(): bool {
@@ -68,7 +71,7 @@ export class Arp {
   }
 }
 
-/** A reply to the card that has this MAC; with none, a request to all. */
+/** Sends a reply to `targetMac`, or broadcasts a request if that is 0. */
 export function sendArp(sender: u32, target: u32, targetMac: Mac = 0): void {
   const packet = startFrame(targetMac ? targetMac : BROADCAST_MAC, ownMac, ARP_TYPE).body;
   put32(packet + Field.Kinds, KINDS);
@@ -85,45 +88,51 @@ export function onArp(arp: Arp): void {
   const sender = arp.sender;
   if (ownAddress == 0 || sender == ownAddress) return;
   const forUs = arp.target == ownAddress;
-  // Only those who speak to us get a new entry, but anybody may correct an old one.
+  // Only a packet addressed to us creates an entry, but any packet may update an existing one.
   const peer = forUs && isHost(sender) ? peerOf(sender) : knownPeer(sender);
   if (peer) {
     peer.mac = arp.mac;
     peer.heardAt = now();
     peer.askedAt = 0;
-    peer.isAway = peer.isDoubted = false;
-    announceNews();
+    peer.isUnreachable = peer.isStale = false;
+    wakeWaiters();
   }
   if (forUs && arp.isRequest) sendArp(ownAddress, sender, arp.mac);
 }
 
-/** A datagram has come from `source` by way of this MAC. If we know another, we will ask again. */
-export function noteWay(source: u32, via: Mac): void {
+/**
+ * Called for each incoming datagram. If it came from an unexpected MAC address, the entry is marked
+ * as stale.
+ */
+export function checkSourceMac(source: u32, via: Mac): void {
   const peer = knownPeer(nextHop(source));
-  if (peer && peer.mac != via) peer.isDoubted = true;
+  if (peer && peer.mac != via) peer.isStale = true;
 }
 
-/** A neighbour's MAC, or 0 if it does not answer. The caller may lose the lock for a while. */
+/**
+ * Returns a neighbour's MAC address, or 0 if it does not answer. The IP lock is released while
+ * waiting.
+ */
 export function resolve(address: u32): Mac {
   const start = now();
   let deadline = start;
-  // The entry may be lost while we wait, so it is looked up afresh each time.
+  // The entry may be evicted while we wait, so look it up again on each pass.
   for (let time = start; ownAddress != 0; time = now()) {
     const peer = peerOf(address);
-    if (peer.mac && time < peer.heardAt + (peer.isDoubted ? DOUBTED_AFTER : TRUSTED_FOR))
+    if (peer.mac && time < peer.heardAt + (peer.isStale ? STALE_ENTRY_LIFETIME : ENTRY_LIFETIME))
       return peer.mac;
-    const mayAsk = peer.askedAt == 0 || time >= peer.askedAt + ASK_EVERY;
-    if (deadline == start) deadline += !peer.isAway ? PATIENCE : mayAsk ? SHORT_PATIENCE : 0;
+    const mayAsk = peer.askedAt == 0 || time >= peer.askedAt + REQUEST_INTERVAL;
+    if (deadline == start) deadline += !peer.isUnreachable ? TIMEOUT : mayAsk ? SHORT_TIMEOUT : 0;
     if (time >= deadline) {
-      if (!peer.isAway) log("%I does not answer ARP: messages to it are lost", address);
-      peer.isAway = true;
+      if (!peer.isUnreachable) log("%I does not answer ARP: messages to it are lost", address);
+      peer.isUnreachable = true;
       break;
     }
     if (mayAsk) {
       peer.askedAt = time;
       sendArp(ownAddress, address);
     }
-    awaitNews(min(peer.askedAt + ASK_EVERY, deadline));
+    waitForNetwork(min(peer.askedAt + REQUEST_INTERVAL, deadline));
   }
   return 0;
 }

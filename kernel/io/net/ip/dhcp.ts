@@ -1,8 +1,9 @@
-// A DHCP client: it borrows an address, and keeps one for as long as it can (RFC 2131, section 4.4).
+// The DHCP client, which obtains a lease on an IP address and keeps renewing it (RFC 2131, section
+// 4.4).
 import { Mac } from "../../drivers/frame";
-import { NEVER, Time, log, now, timeWithPauses } from "../../kit/services";
+import { NEVER, Time, log, now, timeWithPauses } from "../../api/services";
 import { ownAddress } from "../link";
-import { claimAddress } from "./claim";
+import { claimAddress } from "./address_conflicts";
 import { Kind, Reply, readReply, sendDhcp } from "./dhcp_message";
 import { MILLISECOND, SECOND, configure, isHostIn, ownMac } from "./host";
 import {
@@ -16,54 +17,63 @@ import {
   useLease,
 } from "./lease";
 
-/** In `Checking` and the next two we may still have an address, until its lease runs out (section 3.7). */
+/**
+ * In `Checking`, `Selecting` and `Requesting`, an old address stays in use until its lease expires
+ * (section 3.7).
+ */
 enum State {
   Off,
-  /** Asking whether our address holds on this network. */
+  /** Asking whether our address is still valid on this network. */
   Checking,
   /** Looking for a server. */
   Selecting,
-  /** Asking for the address that one offered. */
+  /** Requesting the address that a server offered. */
   Requesting,
-  /** Asking the neighbours whether one of them has it. */
+  /** Probing with ARP, to check that no other machine has the address. */
   Probing,
   Bound,
-  /** Asking for more time: from the same server until `rebindAt`, then from any. */
+  /** Asking to extend the lease: from the same server until `rebindAt`, then from any server. */
   Renewing,
 }
 
 const MAX_CHECKS: u32 = 2;
 const MAX_REQUESTS: u32 = 3;
 const TRIES_BEFORE_COMPLAINT: u32 = 3;
-/** How long the offer of a server that has let us down waits for another's. */
-const SECOND_CHOICE: Time = 500 * MILLISECOND;
-const FORGIVEN_AFTER: Time = 120 * SECOND;
-/** After so many addresses that were taken, one a minute is tried (RFC 5227, section 2.1.1). */
+/** How long to wait for a better offer, after an offer from the server that last failed. */
+const BETTER_OFFER_WAIT: Time = 500 * MILLISECOND;
+const FAILURES_EXPIRE_AFTER: Time = 120 * SECOND;
+/** After this many address conflicts, try only one address a minute (RFC 5227, section 2.1.1). */
 const MAX_CONFLICTS: u32 = 10;
 
 let state = State.Off;
-/** When `act` is next to run. */
+/** When `act` runs next. */
 let due: Time = NEVER;
 let transaction: u32 = 0;
 let tries: u32 = 0;
 let begunAt: Time = 0;
 let seconds: u32 = 0;
 let requestedAt: Time = 0;
-/** 0 until there is an offer. */
+/** The offered address, or 0 until there is an offer. */
 let offered: u32 = 0;
 let server: u32 = 0;
-/** The last server to let us down, when it did, and how many times in a row that has happened. */
-let culprit: u32 = 0;
-let setbackAt: Time = 0;
-let setbacks: u32 = 0;
+/**
+ * The server that last failed to give us a usable lease, when that was, and the number of failures
+ * in a row.
+ */
+let failedServer: u32 = 0;
+let lastFailureAt: Time = 0;
+let failures: u32 = 0;
 let conflicts: u32 = 0;
 
-/** Machines that boot together must not pick the same numbers, so the MAC goes in. */
+/** Mixes in the MAC address, so that machines that boot together pick different numbers. */
 function random(): u32 {
   return <u32>(((now() ^ rotl(ownMac, 16)) * 0x9e3779b97f4a7c15) >> 32);
 }
 
-/** Sooner than the RFC's 4 to 64 seconds: a bridge often drops a new port's first frames. */
+/**
+ * The delay before a retry. It is shorter than the RFC's 4 to 64 seconds, because a bridge often
+ * drops a new port's first frames.
+ */
 function backOff(times: u32): Time {
   return (SECOND << min<u32>(times, 4)) + (random() % 500) * MILLISECOND;
 }
@@ -80,31 +90,34 @@ function dropAddress(): void {
   claimAddress(0);
 }
 
-/** At boot, and whenever the network may be another. */
+/** Called at boot, and whenever the machine may have moved to a different network. */
 export function startDhcp(): void {
-  setbacks = 0;
+  failures = 0;
   if (ownAddress == 0) dropAddress();
   begin(ownAddress ? State.Checking : State.Selecting);
 }
 
-/** Whether a server may be writing to an address that is not ours yet. */
+/** True if a server may send its reply to an IP address that is not ours yet. */
 export function awaitsAddress(): bool {
   return state == State.Selecting || state == State.Requesting;
 }
 
-/** Starts again, the later the more often this has happened. `complaint` names the server. */
-function setback(complaint: string): void {
+/**
+ * Starts again, after a delay that grows with each failure. `complaint` is a log template for the
+ * server's address.
+ */
+function restartAfterFailure(complaint: string): void {
   const time = timeWithPauses();
-  if (time > setbackAt + FORGIVEN_AFTER) setbacks = 0;
-  // Only the first few, and then ever more rarely, so that the screen stays readable.
-  if (popcnt(setbacks) <= 1) log(complaint, server);
-  culprit = server;
-  setbackAt = time;
-  begin(State.Selecting, backOff(setbacks++));
+  if (time > lastFailureAt + FAILURES_EXPIRE_AFTER) failures = 0;
+  // Log only after 0, 1, 2, 4, 8... earlier failures, so that the screen stays readable.
+  if (popcnt(failures) <= 1) log(complaint, server);
+  failedServer = server;
+  lastFailureAt = time;
+  begin(State.Selecting, backOff(failures++));
 }
 
 /** Runs ten times a second. */
-export function tendDhcp(time: Time, hasProbed: bool): void {
+export function dhcpTick(time: Time, hasProbed: bool): void {
   if (hasProbed) {
     conflicts = 0;
     bind();
@@ -120,10 +133,12 @@ function act(): void {
   const time = timeWithPauses();
   if (state == State.Bound) begin(State.Renewing);
   if (state == State.Renewing) return renew(time);
-  // A server that has never heard of us says nothing (section 4.3.2).
+  // A server that has no record of us does not reply (section 4.3.2).
   if (state == State.Checking && tries == MAX_CHECKS) begin(State.Selecting);
   if (state == State.Requesting && tries == MAX_REQUESTS)
-    return setback("the DHCP server %I offers an address, but grants no lease that can be used");
+    return restartAfterFailure(
+      "the DHCP server %I offers an address, but grants no lease that can be used",
+    );
   if (state == State.Selecting && offered != 0) {
     state = State.Requesting;
     tries = 0;
@@ -131,7 +146,8 @@ function act(): void {
 
   if (tries == 0) requestedAt = time;
   if (state == State.Requesting) {
-    // With the seconds of the discovery, so that relays treat the two alike (section 3.1).
+    // Repeat the `seconds` of the DISCOVER, so that relays forward both to the same servers
+    // (section 3.1).
     sendDhcp(Kind.Request, transaction, seconds, offered, server);
   } else {
     seconds = <u32>((time - min(begunAt, time)) / SECOND);
@@ -144,7 +160,7 @@ function act(): void {
 }
 
 function renew(time: Time): void {
-  // A new number for each request, so that we know from when the answer counts.
+  // Use a new transaction id for each request, so that we know when the acknowledged lease began.
   transaction = random();
   requestedAt = time;
   seconds = <u32>((time - min(begunAt, time)) / SECOND);
@@ -159,9 +175,9 @@ export function onDhcp(via: Mac, source: u32, payload: usize, size: u32): void {
   const extendsLease = state == State.Renewing || state == State.Checking;
   const reply = readReply(payload, size, transaction, extendsLease ? lease : null);
   if (!reply) return;
-  const isNamed = isHostIn(reply.server, u32.MAX_VALUE);
-  if (state == State.Requesting && isNamed && reply.server != server) return;
-  if (!isNamed) reply.server = state == State.Selecting ? source : server;
+  const namesServer = isHostIn(reply.server, u32.MAX_VALUE);
+  if (state == State.Requesting && namesServer && reply.server != server) return;
+  if (!namesServer) reply.server = state == State.Selecting ? source : server;
 
   if (state == State.Selecting) {
     if (reply.kind == Kind.Offer) onOffer(reply);
@@ -170,27 +186,35 @@ export function onDhcp(via: Mac, source: u32, payload: usize, size: u32): void {
     const wasChecking = state == State.Checking;
     dropAddress();
     if (wasChecking) begin(State.Selecting);
-    else setback("the DHCP server %I refuses our request; asking again, less and less often");
+    else
+      restartAfterFailure(
+        "the DHCP server %I refuses our request; asking again, less and less often",
+      );
   } else if (reply.kind == Kind.Ack && isUsable(reply)) {
-    onGrant(via, reply);
+    onAck(via, reply);
   }
 }
 
 function onOffer(offer: Reply): void {
-  if (!isHostIn(offer.server, u32.MAX_VALUE) || (offered != 0 && offer.server == culprit)) return;
+  if (!isHostIn(offer.server, u32.MAX_VALUE) || (offered != 0 && offer.server == failedServer))
+    return;
   if (!isHostIn(offer.address, u32.MAX_VALUE)) {
-    if (culprit != offer.server)
-      log("the DHCP server %I offers %I, which is of no use", offer.server, offer.address);
-    culprit = offer.server;
+    if (failedServer != offer.server)
+      log(
+        "the DHCP server %I offers %I, which is not a usable address",
+        offer.server,
+        offer.address,
+      );
+    failedServer = offer.server;
     return;
   }
   server = offer.server;
   offered = offer.address;
-  if (server == culprit) due = timeWithPauses() + SECOND_CHOICE;
+  if (server == failedServer) due = timeWithPauses() + BETTER_OFFER_WAIT;
   else act();
 }
 
-function onGrant(via: Mac, granted: Reply): void {
+function onAck(via: Mac, granted: Reply): void {
   server = granted.server;
   const wasRenewing = state == State.Renewing;
   recordLease(granted, via, requestedAt);
@@ -211,12 +235,15 @@ function bind(): void {
   due = renewAt;
 }
 
-/** Another machine has the address. A fixed one is kept regardless: there is no other to be had. */
+/**
+ * Called when another machine has our address. A static address is kept, because there is no
+ * alternative.
+ */
 export function declineAddress(): void {
   if (state == State.Off) return;
   dropAddress();
   sendDhcp(Kind.Decline, random(), 0, lease.address, lease.server);
-  culprit = lease.server;
-  // Section 3.1 asks for ten seconds.
+  failedServer = lease.server;
+  // Section 3.1 asks for a wait of ten seconds.
   begin(State.Selecting, (++conflicts < MAX_CONFLICTS ? 10 : 60) * SECOND);
 }

@@ -30,7 +30,7 @@ enum Field {
   File = 108,
   Cookie = 236,
   Options = 240,
-  /** Relays may drop anything shorter. */
+  /** The minimum size of a message. Relays may drop a shorter one. */
   End = 300,
 }
 
@@ -41,7 +41,7 @@ enum Option {
   Mtu = 26,
   RequestedAddress = 50,
   LeaseTime = 51,
-  /** Bit 0: there are options in `File` too; bit 1: in `ServerName`. */
+  /** Bit 0: the `File` field holds options too. Bit 1: the `ServerName` field does. */
   Overload = 52,
   Kind = 53,
   Server = 54,
@@ -51,7 +51,9 @@ enum Option {
   End = 255,
 }
 
-/** A request, from an Ethernet card whose address takes 6 bytes, that has crossed no relay. */
+/**
+ * The first four bytes of a client's message: a request, Ethernet, 6-byte addresses, no relay hops.
+ */
 const FROM_CLIENT: u32 = 0x01010600;
 const FROM_SERVER: u8 = 2;
 const COOKIE: u32 = 0x63825363;
@@ -71,7 +73,7 @@ export class Reply {
 }
 
 const reply = changetype<Reply>(memory.data(offsetof<Reply>(), 4));
-/** For each option, its first four bytes at most as a number, and how many they are. */
+/** For each option: up to four of its first bytes as a number, and how many bytes that is. */
 const values = changetype<Table<u32>>(memory.data(256 * 4, 4));
 const sizes = changetype<Table<u8>>(memory.data(256));
 
@@ -123,7 +125,10 @@ export function readReply(
   return reply;
 }
 
-/** False if one runs past the end. An option that comes again continues itself (section 4.1). */
+/**
+ * Returns false if an option runs past the end. The parts of a repeated option are concatenated
+ * (section 4.1).
+ */
 function readOptions(at: usize, end: usize): bool {
   while (at < end && load<u8>(at) != Option.End) {
     const option = load<u8>(at++);
@@ -152,8 +157,8 @@ function addOption(at: usize, option: Option, size: u32, value: u32): usize {
 }
 
 /**
- * Has the fields of the RFC's table 5. `wanted` and `server` are left out if 0, and a request that
- * wants no address is for more time with the one that we have.
+ * Sends a message with the fields of the RFC's table 5. `wanted` and `server` are left out if they
+ * are 0. A request with no `wanted` address renews the current lease.
  */
 export function sendDhcp(
   kind: Kind,

@@ -1,11 +1,11 @@
-// ICMP: answering ping, and saying why a datagram was not delivered (RFC 792).
+// ICMP (RFC 792): answers ping, and reports why a datagram was not delivered.
 import { Mac } from "../../drivers/frame";
 import { ownAddress } from "../link";
 import { isHost } from "./host";
 import { Packet, Protocol, outgoing, sendDatagram } from "./ipv4";
 import { checksum, put16 } from "./wire";
 
-/** A type and a code. */
+/** The type in the high byte, and the code in the low byte. */
 export enum Icmp {
   EchoReply = 0x0000,
   ProtocolUnreachable = 0x0302,
@@ -34,8 +34,9 @@ export function onIcmp(via: Mac, source: u32, body: usize, size: u32): void {
 }
 
 /**
- * `first` is a datagram's first packet, and `via` the neighbour that brought it, or 0 if it came in a
- * broadcast. Those get no error, and nor does an error (RFC 1122, section 3.2.2).
+ * Sends an error about the datagram whose first packet is `first`. `via` is the MAC address that it
+ * came from, or 0 for a broadcast. No error is sent about a broadcast or another error (RFC 1122,
+ * section 3.2.2).
  */
 export function sendError(via: Mac, first: Packet, kind: Icmp): void {
   if (!via || !ownAddress || first.destination != ownAddress || !isHost(first.source)) return;

@@ -1,4 +1,4 @@
-// IPv4 packets: checking those that arrive, and cutting those that leave to fit (RFC 791).
+// IPv4 (RFC 791): validates incoming packets, and fragments outgoing datagrams.
 import { MAX_PAYLOAD } from "../../../abi/network";
 import { Mac } from "../../drivers/frame";
 import { finishFrame, ownAddress, startFrame } from "../link";
@@ -6,7 +6,7 @@ import { mtu, ownMac } from "./host";
 import { checksum, get16, get32, put16, put32 } from "./wire";
 
 export const IP_TYPE: u16 = 0x0800;
-/** The most that a datagram carries here: the largest message, after UDP's header. */
+/** The largest datagram body that we handle: a UDP header and the largest message. */
 export const MAX_BODY: u32 = 8 + MAX_PAYLOAD;
 
 export enum Protocol {
@@ -30,24 +30,24 @@ enum Field {
 
 const VERSION_4: u32 = 0x40;
 const MORE_FRAGMENTS: u32 = 0x2000;
-/** It counts in units of 8 bytes. */
+/** The offset counts in units of 8 bytes. */
 const FRAGMENT_OFFSET: u32 = 0x1fff;
 const HOPS: u8 = 64;
 
-/** A packet where it lies in the card's buffer. */
+/** A view of a packet in the card's buffer. */
 @unmanaged
 export class Packet {
-  /** Null unless these bytes start with a whole packet, whose header is sound. */
+  /** Returns null unless these bytes start with a complete packet that has a valid header. */
   static at(start: usize, size: u32): Packet | null {
     const packet = changetype<Packet>(start);
-    const sound =
+    const isValid =
       size >= <u32>Field.End &&
       (load<u8>(start + Field.VersionAndSize) & 0xf0) == VERSION_4 &&
       packet.headerSize >= <u32>Field.End &&
       packet.headerSize <= get16(start + Field.Length) &&
       get16(start + Field.Length) <= size &&
       checksum(start, packet.headerSize) == 0;
-    return sound ? packet : null;
+    return isValid ? packet : null;
   }
 
   get start(): usize {
@@ -70,7 +70,7 @@ export class Packet {
     return get16(this.start + Field.Id);
   }
 
-  /** Where its body belongs in the datagram's. */
+  /** The offset of this fragment's body in the datagram's body. */
   get offset(): u32 {
     return (get16(this.start + Field.Fragment) & FRAGMENT_OFFSET) * 8;
   }
@@ -96,8 +96,11 @@ export class Packet {
   }
 }
 
-/** UDP's and TCP's checksums cover the two addresses too, so that a datagram gone astray is noticed. */
-export function addressedChecksum(
+/**
+ * The checksum of UDP and TCP. It also covers both IP addresses, so that a misrouted datagram is
+ * detected.
+ */
+export function pseudoHeaderChecksum(
   start: usize,
   size: u32,
   protocol: Protocol,
@@ -107,11 +110,11 @@ export function addressedChecksum(
   return checksum(start, size, <u64>source + destination + protocol + size);
 }
 
-/** Where the body of the next datagram to leave is put together. */
+/** The buffer in which the body of the next outgoing datagram is built. */
 export const outgoing = memory.data(MAX_BODY, 8);
 let nextId: u16 = 0;
 
-/** Sends the first `size` bytes of `outgoing`, by way of the neighbour that has this MAC. */
+/** Sends the first `size` bytes of `outgoing`, through the neighbour whose MAC address is `via`. */
 export function sendDatagram(
   via: Mac,
   destination: u32,

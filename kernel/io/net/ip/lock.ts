@@ -1,7 +1,7 @@
-// One process at a time works on IP's tables and buffers: one of the card's, or one that is sending.
+// The lock that protects the IP layer's tables and buffers, and a condition to wait on with it.
 //
-// It has the kernel's priority meanwhile. Otherwise a busy process could keep a sender from ever
-// letting go, and ping would get no answer.
+// The holder runs at kernel priority. Otherwise a busy process could preempt a low-priority sender
+// that holds the lock, and the machine would stop answering ping.
 import { KERNEL_PRIORITY } from "../../../abi/limits";
 import {
   Semaphore,
@@ -11,16 +11,16 @@ import {
   semWait,
   semWaitUntil,
   setPriority,
-} from "../../kit/services";
+} from "../../api/services";
 
 let holderPriority: i32 = 0;
 let mutex: Semaphore = 0;
-let news: Semaphore = 0;
+let wakeUps: Semaphore = 0;
 let waiting: u32 = 0;
 
 export function initLock(): void {
   mutex = semInit(1, "IP mutex");
-  news = semInit(0, "an answer from the network");
+  wakeUps = semInit(0, "an answer from the network");
 }
 
 export function lock(): void {
@@ -35,15 +35,19 @@ export function unlock(): void {
   setPriority(priority);
 }
 
-/** Lets go of the lock until there is news or the deadline comes. It may return for nothing. */
-export function awaitNews(deadline: Time): void {
+/**
+ * Releases the lock until `wakeWaiters` is called or the deadline passes. It may also return
+ * spuriously.
+ */
+export function waitForNetwork(deadline: Time): void {
   waiting++;
   unlock();
-  // One that times out stays counted, so the token that it leaves behind is spent by a later wait.
-  semWaitUntil(news, deadline);
+  // A waiter that times out stays counted, so a later wait consumes the extra token and returns
+  // early.
+  semWaitUntil(wakeUps, deadline);
   lock();
 }
 
-export function announceNews(): void {
-  for (; waiting > 0; waiting--) semSignal(news);
+export function wakeWaiters(): void {
+  for (; waiting > 0; waiting--) semSignal(wakeUps);
 }

@@ -1,56 +1,60 @@
-// Putting fragments back together, in a fixed number of buffers.
+// Reassembles fragmented IP datagrams, in a fixed number of buffers.
 import { MAX_PAYLOAD } from "../../../abi/network";
 import { Table } from "../../../abi/table";
 import { Mac } from "../../drivers/frame";
-import { Time, log, now } from "../../kit/services";
+import { Time, log, now } from "../../api/services";
 import { SECOND } from "./host";
 import { Icmp, MAX_QUOTE, sendError } from "./icmp";
 import { MAX_BODY, Packet } from "./ipv4";
 
 const CAPACITY: u32 = 32;
-const KEPT_FOR: Time = 15 * SECOND;
-/** One that is still not whole after this long has most likely lost a fragment. */
+const REASSEMBLY_TIMEOUT: Time = 15 * SECOND;
+/** A datagram that is still incomplete after this long has probably lost a fragment. */
 const LIKELY_LOST: Time = SECOND;
-/** Fragments start at multiples of this, and all but the last end at one. */
+/** Fragments start at a multiple of this size, and all but the last also end at one. */
 const BLOCK: u32 = 8;
 const BLOCKS: u32 = (MAX_BODY + BLOCK - 1) / BLOCK;
 
 @unmanaged
-export class Assembly {
-  /** 0 while it is not in use. */
+export class Reassembly {
+  /** When the datagram is abandoned, or 0 if this buffer is free. */
   expires: Time;
-  /** The start of the first fragment, and as `sendError` wants it, who brought that; else 0. */
+  /**
+   * For `sendError`: the MAC address that the first fragment came from, or 0, and that fragment's
+   * first bytes.
+   */
   via: Mac;
   first: Packet;
   source: u32;
   destination: u32;
   idAndProtocol: u32;
-  /** The bytes that have come, and how far the furthest of them reaches. */
+  /** The number of bytes received, and the end offset of the furthest fragment. */
   received: u32;
   size: u32;
   hasLast: bool;
   body: usize;
-  /** A byte for each block: whether it has come. */
+  /** One byte for each block, which is 1 if the block has arrived. */
   present: usize;
 }
 
-const assemblies = changetype<Table<Assembly>>(memory.data(CAPACITY * offsetof<Assembly>(), 8));
+const assemblies = changetype<Table<Reassembly>>(memory.data(CAPACITY * offsetof<Reassembly>(), 8));
 const bodies = memory.data(CAPACITY * BLOCKS * BLOCK, 8);
 const presence = memory.data(CAPACITY * BLOCKS);
 const firsts = memory.data(CAPACITY * MAX_QUOTE);
 let tooLongLogged = false;
 
-export function refuseTooLong(source: u32): void {
+export function logTooLong(source: u32): void {
   if (!tooLongLogged)
     log("%I sent more than %d bytes at once: such messages are lost", source, MAX_PAYLOAD);
   tooLongLogged = true;
 }
 
 /**
- * With none free, the oldest if it is likely lost, and else the newest. Were it always the oldest,
- * then of too many datagrams that come interleaved, not one would ever be whole.
+ * Chooses the buffer for a new datagram. If none is free, it evicts the oldest if that is probably
+ * lost, and otherwise the newest. If it always evicted the oldest, then with too many interleaved
+ * datagrams none would ever complete.
  */
-function placeForNew(time: Time): u32 {
+function chooseBuffer(time: Time): u32 {
   let oldest: u32 = 0;
   let newest: u32 = 0;
   for (let index: u32 = 0; index < CAPACITY; index++) {
@@ -59,11 +63,11 @@ function placeForNew(time: Time): u32 {
     if (expires < assemblies[oldest].expires) oldest = index;
     if (expires >= assemblies[newest].expires) newest = index;
   }
-  return assemblies[oldest].expires - KEPT_FOR + LIKELY_LOST < time ? oldest : newest;
+  return assemblies[oldest].expires - REASSEMBLY_TIMEOUT + LIKELY_LOST < time ? oldest : newest;
 }
 
-/** The datagram that this fragment is part of. */
-function assemblyFor(fragment: Packet): Assembly {
+/** Finds or creates the buffer for the datagram that this fragment belongs to. */
+function assemblyFor(fragment: Packet): Reassembly {
   const idAndProtocol = (fragment.id << 8) | fragment.protocol;
   for (let index: u32 = 0; index < CAPACITY; index++) {
     const each = assemblies[index];
@@ -76,10 +80,10 @@ function assemblyFor(fragment: Packet): Assembly {
       return each;
   }
   const time = now();
-  const index = placeForNew(time);
+  const index = chooseBuffer(time);
   const fresh = assemblies[index];
-  memory.fill(changetype<usize>(fresh), 0, offsetof<Assembly>());
-  fresh.expires = time + KEPT_FOR;
+  memory.fill(changetype<usize>(fresh), 0, offsetof<Reassembly>());
+  fresh.expires = time + REASSEMBLY_TIMEOUT;
   fresh.source = fragment.source;
   fresh.destination = fragment.destination;
   fresh.idAndProtocol = idAndProtocol;
@@ -90,7 +94,9 @@ function assemblyFor(fragment: Packet): Assembly {
   return fresh;
 }
 
-/** Gives up those that are overdue, and tells their senders (RFC 1122, section 3.3.2). */
+/**
+ * Abandons the datagrams that have timed out, and tells their senders (RFC 1122, section 3.3.2).
+ */
 export function expireFragments(): void {
   const time = now();
   for (let index: u32 = 0; index < CAPACITY; index++) {
@@ -101,8 +107,11 @@ export function expireFragments(): void {
   }
 }
 
-/** False if the fragment contradicts the others. One that only repeats them changes nothing. */
-function place(assembly: Assembly, fragment: Packet): bool {
+/**
+ * Copies a fragment into place. Returns false if it conflicts with earlier fragments. A duplicate
+ * is ignored.
+ */
+function insertFragment(assembly: Reassembly, fragment: Packet): bool {
   const size = fragment.bodySize;
   const end = fragment.offset + size;
   if (size == 0 || (!fragment.isLast && size % BLOCK != 0)) return false;
@@ -124,12 +133,12 @@ function place(assembly: Assembly, fragment: Packet): bool {
   return true;
 }
 
-/** Returns the datagram, if this fragment completes it. It is good until the next call. */
-export function addFragment(via: Mac, fragment: Packet): Assembly | null {
+/** Returns the datagram if this fragment completes it. The result is valid until the next call. */
+export function addFragment(via: Mac, fragment: Packet): Reassembly | null {
   const assembly = assemblyFor(fragment);
   const fits = fragment.offset + fragment.bodySize <= MAX_BODY;
-  if (!fits) refuseTooLong(fragment.source);
-  const placed = fits && place(assembly, fragment);
+  if (!fits) logTooLong(fragment.source);
+  const placed = fits && insertFragment(assembly, fragment);
   if (placed && fragment.offset == 0) {
     assembly.via = via;
     memory.copy(assembly.first.start, fragment.start, MAX_QUOTE);

@@ -1,8 +1,8 @@
-// There is no TCP here. A segment gets the reset that a closed port gives, so that its sender need
-// not wait to find out (RFC 9293, section 3.10.7.1).
+// The kernel has no TCP. It answers every segment with a reset, as a closed port does, so that the
+// sender fails at once instead of timing out (RFC 9293, section 3.10.7.1).
 import { Mac } from "../../drivers/frame";
 import { ownAddress } from "../link";
-import { Protocol, addressedChecksum, outgoing, sendDatagram } from "./ipv4";
+import { Protocol, pseudoHeaderChecksum, outgoing, sendDatagram } from "./ipv4";
 import { get16, get32, put16, put32 } from "./wire";
 
 enum Field {
@@ -10,7 +10,7 @@ enum Field {
   Port = 2,
   Sequence = 4,
   Acknowledged = 8,
-  /** The top four bits count the header's words. */
+  /** The top four bits are the header's length in 32-bit words. */
   Flags = 12,
   Checksum = 16,
   End = 20,
@@ -28,7 +28,7 @@ export function refuseTcp(via: Mac, source: u32, segment: usize, size: u32): voi
   const flags = get16(segment + Field.Flags);
   const headerSize = (flags >> 12) * 4;
   if (flags & Flag.Reset || headerSize < <u32>Field.End || headerSize > size) return;
-  if (addressedChecksum(segment, size, Protocol.Tcp, source, ownAddress) != 0) return;
+  if (pseudoHeaderChecksum(segment, size, Protocol.Tcp, source, ownAddress) != 0) return;
 
   memory.fill(outgoing, 0, Field.End);
   put16(outgoing + Field.SourcePort, get16(segment + Field.Port));
@@ -40,7 +40,7 @@ export function refuseTcp(via: Mac, source: u32, segment: usize, size: u32): voi
     put32(outgoing + Field.Acknowledged, get32(segment + Field.Sequence) + length);
   }
   put16(outgoing + Field.Flags, ((Field.End / 4) << 12) | Flag.Reset | (~flags & Flag.Ack));
-  const sum = addressedChecksum(outgoing, Field.End, Protocol.Tcp, ownAddress, source);
+  const sum = pseudoHeaderChecksum(outgoing, Field.End, Protocol.Tcp, ownAddress, source);
   put16(outgoing + Field.Checksum, sum);
   sendDatagram(via, source, Protocol.Tcp, Field.End);
 }

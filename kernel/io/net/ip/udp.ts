@@ -1,7 +1,7 @@
 // UDP (RFC 768).
 import { Mac } from "../../drivers/frame";
 import { ownAddress } from "../link";
-import { Protocol, addressedChecksum, outgoing, sendDatagram } from "./ipv4";
+import { Protocol, pseudoHeaderChecksum, outgoing, sendDatagram } from "./ipv4";
 import { get16, put16 } from "./wire";
 
 enum Field {
@@ -13,19 +13,28 @@ enum Field {
 }
 
 function udpChecksum(start: usize, source: u32, destination: u32): u32 {
-  return addressedChecksum(start, get16(start + Field.Length), Protocol.Udp, source, destination);
+  return pseudoHeaderChecksum(
+    start,
+    get16(start + Field.Length),
+    Protocol.Udp,
+    source,
+    destination,
+  );
 }
 
 @unmanaged
 export class Udp {
-  /** Null unless these bytes are a sound datagram. A checksum of 0 means that it has none. */
+  /**
+   * Returns null unless these bytes are a valid datagram. A checksum of 0 means that the sender
+   * computed none.
+   */
   static at(start: usize, size: u32, source: u32, destination: u32): Udp | null {
     if (size < <u32>Field.End) return null;
     const length = get16(start + Field.Length);
     if (length < <u32>Field.End || length > size) return null;
-    const sound =
+    const isValid =
       get16(start + Field.Checksum) == 0 || udpChecksum(start, source, destination) == 0;
-    return sound ? changetype<Udp>(start) : null;
+    return isValid ? changetype<Udp>(start) : null;
   }
 
   get sourcePort(): u16 {

@@ -1,4 +1,4 @@
-// Numbers as the Internet writes them, most significant byte first, and its checksum (RFC 1071).
+// Access to numbers in network byte order (big-endian), and the Internet checksum (RFC 1071).
 
 export function get16(at: usize): u32 {
   return bswap(load<u16>(at));
@@ -30,8 +30,9 @@ function fold(sum: u64): u16 {
 }
 
 /**
- * What to store in a checksum field that holds 0; and 0 for bytes whose field is right. The sum may
- * be taken in words of any size and byte order, and be put right at the end (RFC 1071, section 2).
+ * Returns the value to store in a checksum field that currently holds 0. If the field is already
+ * correct, the result is 0. The sum may be taken in words of any size and byte order, and corrected
+ * at the end (RFC 1071, section 2).
  */
 export function checksum(start: usize, size: u32, more: u64 = 0): u32 {
   const end = start + size;

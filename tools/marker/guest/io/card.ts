@@ -11,9 +11,9 @@ import { HEADER_SIZE, MAX_PAYLOAD, MESSAGE_SIZE } from "nucleo/abi/network";
 import { traceForIo } from "nucleo/abi/system";
 import { Table } from "nucleo/abi/table";
 import { Bar0, Bar1, Descriptor, RING_SIZE, bar0, bar1 } from "nucleo/io/drivers/ce/registers";
-import { ioFrames } from "nucleo/io/kit/bus";
-import { Message, physicalAddress } from "nucleo/io/kit/dma";
-import { UserBuffer } from "nucleo/io/kit/user_buffer";
+import { ioFrames } from "nucleo/io/api/bus";
+import { Message, physicalAddress } from "nucleo/io/api/dma";
+import { UserBuffer } from "nucleo/io/api/user_buffer";
 import { ownAddress } from "nucleo/io/net/link";
 import { ARRIVES_EARLY, CHAINED, EARLY_SENDER, RingFault, UNSENDABLE } from "../protocol";
 

@@ -1,6 +1,6 @@
 // Stands in for kernel/io/net/ip/index.ts.
 import { Mac } from "nucleo/io/drivers/frame";
-import { UserBuffer } from "nucleo/io/kit/user_buffer";
+import { UserBuffer } from "nucleo/io/api/user_buffer";
 
 export function isWanted(): bool {
   return false;

@@ -1,8 +1,8 @@
-// A driver's steps: the moments just before and just after each call that it makes to the kit. At
+// A driver's steps: the moments just before and just after each call that it makes to the API. At
 // any one of them, the card can be made to move or the caller to stop.
 import { disableInterrupts, enableInterrupts } from "nucleo/abi/cpu";
 import { MAX_PROCESSES } from "nucleo/abi/limits";
-import { Semaphore, callerId, semInit, semSignal, semWait } from "nucleo/io/kit/services";
+import { Semaphore, callerId, semInit, semSignal, semWait } from "nucleo/io/api/services";
 import { letArrive, letSend } from "./card";
 import { primitive_rememberPlace } from "./system";
 

@@ -3,7 +3,7 @@ import { LogEvent } from "nucleo/abi/host";
 import { IO_MEMORY, SHARED_START, USER_DATA_START } from "nucleo/abi/layout";
 import { Table } from "nucleo/abi/table";
 import { timeOut } from "nucleo/system/diagnosis/report";
-import { announce, endLine } from "nucleo/system/hardware/log";
+import { emitEvent, endLine } from "nucleo/system/hardware/log";
 import { frameAddress, peek64 } from "nucleo/system/hardware/machine";
 import { setDeadline } from "nucleo/system/hardware/options";
 import { isMapped, mapFrames, usePageTables } from "nucleo/system/memory/paging";
@@ -51,10 +51,10 @@ export function rememberPlace(): void {
 
 /** Logs that place as the idle process's, and then who waits on what. It never returns. @primitive */
 export function reportAndStop(withPlace: bool): void {
-  announce(LogEvent.Ready, 0);
+  emitEvent(LogEvent.Ready, 0);
   for (let depth: u32 = 0; withPlace && depth < placeDepth; depth++) {
     endLine();
-    announce(LogEvent.Frame, place[depth]);
+    emitEvent(LogEvent.Frame, place[depth]);
   }
   endLine();
   timeOut();

@@ -1,5 +1,5 @@
 // Playing one scene again and again, with something happening at the driver's first step, then at
-// its second, and so on to its last. A step is the moment before or after a call to the kit.
+// its second, and so on to its last. A step is the moment before or after a call to the API.
 //
 // A scene is three functions: `before` sets it up, `during` is the part whose steps count, and
 // `after` judges it and leaves the driver as `before` expects to find it.

@@ -1,4 +1,5 @@
-// What a debugger needs to show a variable as TypeScript has it: its type, and where it is.
+// Describes a module's types, globals and locals for gdb. The scripts in tools/debug read this
+// description.
 import * as as from "assemblyscript";
 import type { ShownType, Variables } from "../../modules.js";
 import type { LocalScopes } from "../base_compiler.js";
@@ -16,17 +17,17 @@ const KINDS: Record<string, ShownType["kind"]> = {
 
 class Types {
   readonly all: ShownType[] = [];
-  private readonly places = new Map<as.Class | as.Type, number>();
+  private readonly indices = new Map<as.Class | as.Type, number>();
 
   constructor(private readonly program: as.Program) {}
 
-  placeOf(type: as.Type): number {
+  indexOf(type: as.Type): number {
     const key = type.getClass() ?? type;
-    const known = this.places.get(key);
+    const known = this.indices.get(key);
     if (known !== undefined) return known;
     const place = this.all.length;
-    this.places.set(key, place);
-    // A class may lead back to itself, so it has its place before it is described.
+    this.indices.set(key, place);
+    // A class may refer to itself, so give it its index before describing it.
     this.all.push({ kind: "unsigned", size: type.byteSize });
     this.all[place] = key instanceof as.Class ? this.ofClass(key) : this.ofValue(key);
     return place;
@@ -47,7 +48,7 @@ class Types {
     const fields: ShownType["fields"] = {};
     for (const [name, member] of of.members ?? []) {
       const property = (member as as.PropertyPrototype).instance;
-      if (property?.isField) fields[name] = [property.memoryOffset, this.placeOf(property.type)];
+      if (property?.isField) fields[name] = [property.memoryOffset, this.indexOf(property.type)];
     }
     const entry = program.instancesByName.get(of.internalName.replace("<", "Entry<"));
     const item =
@@ -62,7 +63,7 @@ class Types {
       name: of.prototype.name,
       bytes: of.nextMemoryOffset,
       fields,
-      ...(item && { item: this.placeOf(item) }),
+      ...(item && { item: this.indexOf(item) }),
       ...(!of.hasDecorator(as.DecoratorFlags.Unmanaged) && { id: of.id }),
     };
   }
@@ -79,10 +80,11 @@ export function variablesOf(
   const variables: Variables = { types: types.all, globals: [], functions: {}, places: {} };
   const sourceOf = ({ declaration }: as.DeclaredElement): ReturnType<Sources["get"]> =>
     sources.get(declaration.range.source.normalizedPath);
-  for (const element of program.managedClasses.values()) types.placeOf(element.type);
+  for (const element of program.managedClasses.values()) types.indexOf(element.type);
 
   for (const element of program.elementsByName.values()) {
-    if (!(element instanceof as.Global) || !element.is(as.CommonFlags.Compiled)) continue;
+    const isGlobal = element instanceof as.Global || element instanceof as.EnumValue;
+    if (!isGlobal || !element.is(as.CommonFlags.Compiled)) continue;
     const { name, internalName: symbol, parent } = element;
     const { file = "", owner } = sourceOf(element) ?? {};
     if (owner !== "user" && owner !== "nucleo") continue;
@@ -91,7 +93,7 @@ export function variablesOf(
       symbol,
       file,
       isUsers: owner === "user",
-      type: types.placeOf(element.type),
+      type: types.indexOf(element.type),
       value: constants.get(symbol),
     });
   }
@@ -101,11 +103,11 @@ export function variablesOf(
     const taken = new Set<string>();
     variables.functions[element.internalName] = element.localsByIndex.flatMap((local) => {
       const { name, index, type } = local;
-      // As asc names a local whose name another of the function's has.
+      // This is how asc renames a local that has the same name as another in the function.
       const stored = taken.has(name) ? `${name}|${index}` : name;
       taken.add(name);
       const isTemporary = /^(\d|__|\W)/.test(name);
-      return isTemporary ? [] : { name, stored, type: types.placeOf(type), ...scopes.get(local) };
+      return isTemporary ? [] : { name, stored, type: types.indexOf(type), ...scopes.get(local) };
     });
   }
   return variables;

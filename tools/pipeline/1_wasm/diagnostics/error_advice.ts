@@ -1,12 +1,12 @@
-// asc's messages, turned into sentences that say what to write.
+// Rewrites asc's error messages as sentences that tell the user what to write instead.
 import fs from "node:fs";
 import { builtinModules } from "node:module";
 import { ALIASES, type Library } from "../../library.js";
 import { missingGlobal, missingMember } from "./missing_names.js";
 
-export interface Complaint {
+export interface CompilerError {
   message: string;
-  /** The code that it is about, and the text of the file on either side. */
+  /** The code that the error is about, and the file's text before and after it. */
   code: string;
   before: string;
   after: string;
@@ -14,15 +14,18 @@ export interface Complaint {
   isDriver: boolean;
 }
 
-/** Gets the groups of the pattern that matched. If it returns nothing, the next rule is tried. */
-type Advice = string | ((complaint: Complaint, ...groups: string[]) => string | undefined | false);
+/**
+ * A function receives the groups of the pattern that matched. If it returns nothing, the next rule
+ * is tried.
+ */
+type Advice = string | ((error: CompilerError, ...groups: string[]) => string | undefined | false);
 
 const sourceOf = (name: string, library: Library): string => {
   const file = library[name] ?? library[ALIASES[name] ?? ""];
   return file ? fs.readFileSync(file, "utf8") : "";
 };
 
-function unknownName({ library, isDriver }: Complaint, name = ""): string | undefined {
+function unknownName({ library, isDriver }: CompilerError, name = ""): string | undefined {
   const [module, root] = isDriver ? ["nucleo/driver", "nucleo/driver"] : ["nucleo", "nucleo/index"];
   const lists = /^export (?:\{([^}]*)\}|(?:declare )?(?:function|class|const) (\w+))/gm;
   const exported = [...sourceOf(root, library).matchAll(lists)].flatMap(
@@ -35,7 +38,7 @@ function unknownName({ library, isDriver }: Complaint, name = ""): string | unde
   return missingGlobal(name);
 }
 
-function missingFile({ code }: Complaint): string {
+function missingFile({ code }: CompilerError): string {
   const name = code.slice(1, -1);
   if (name.startsWith("node:") || builtinModules.includes(name))
     return `Node's module "${name}" does not exist here: a program has "nucleo" and AssemblyScript's standard library`;
@@ -44,10 +47,10 @@ function missingFile({ code }: Complaint): string {
 }
 
 /** The code, if it is short enough to quote. */
-const quoted = ({ code }: Complaint, otherwise = "value"): string =>
+const quoted = ({ code }: CompilerError, otherwise = "value"): string =>
   /^[\w$.[\]]{1,30}$/.test(code) ? code : otherwise;
 
-/** The function whose arguments are still open at the end of this text. */
+/** The name of the function whose argument list is still open at the end of this text. */
 function calleeAround(text: string): string {
   for (let [at, depth] = [text.length - 1, 0]; at >= 0 && depth >= 0; at--) {
     depth += ")]}".includes(text.charAt(at)) ? 1 : "([{".includes(text.charAt(at)) ? -1 : 0;
@@ -57,7 +60,7 @@ function calleeAround(text: string): string {
   return "";
 }
 
-/** By the name of what is called. */
+/** Advice for a wrong number of arguments, by the name of the called function. */
 const ARGUMENTS: [RegExp, string][] = [
   [/^(max|min|hypot)$/, "takes two numbers here: nest it, as in `Math.max(a, Math.max(b, c))`"],
   [/^(push|unshift|concat|fromCodePoint)$/, "takes one argument here: call it once for each"],
@@ -77,7 +80,7 @@ const ARGUMENTS: [RegExp, string][] = [
   [/^activate$/, "takes a function, its argument and a priority, as in `activate(body, 0, 10)`"],
 ];
 
-function wrongCount({ code }: Complaint): string | undefined {
+function wrongCount({ code }: CompilerError): string | undefined {
   const callee = calleeAround(code.replace(/\)$/, ""));
   const advice = ARGUMENTS.find(([names]) => names.test(callee))?.[1];
   return advice && `\`${callee}\` ${advice}`;
@@ -90,22 +93,22 @@ const TEMPLATE =
 const PARSE =
   "a string does not become a number by itself: write `parseInt(text)`, `parseFloat(text)` or `i32.parse(text)`";
 
-function mayBeNull(complaint: Complaint): string {
-  const code = quoted(complaint);
+function mayBeNull(error: CompilerError): string {
+  const code = quoted(error);
   return /^[\w$]+$/.test(code)
     ? `\`${code}\` may be null: test it first, as in \`if (${code})\`. A test holds only for a local variable, so copy a global into one, or write \`${code}!\` if you are sure`
     : `\`${code}\` may be null, and a test holds only for a local variable: write \`const found = ${code}; if (found) ...\`, or \`${code}!\` if you are sure`;
 }
 
-/** A value of one type stands where another is wanted. */
-function wrongType(complaint: Complaint, given = "", wanted = ""): string | undefined {
-  const [callee, code] = [calleeAround(complaint.before), quoted(complaint)];
-  const isParameter = /^[\w$]+\s*:/.test(complaint.code);
+/** Advice for a value of one type where another is expected. */
+function wrongType(error: CompilerError, given = "", wanted = ""): string | undefined {
+  const [callee, code] = [calleeAround(error.before), quoted(error)];
+  const isParameter = /^[\w$]+\s*:/.test(error.code);
   if (callee === "activate" && given.includes("=>"))
     return "`activate` runs a function that takes one `u32`: declare it as `function body(arg: u32): void`";
   if (isParameter && IS_NUMBER.test(given))
     return `this function is called with ${given}, and \`number\` is f64: give the parameter the type \`${given}\``;
-  if (given === `${wanted} | null`) return mayBeNull(complaint);
+  if (given === `${wanted} | null`) return mayBeNull(error);
   if (given.includes("=>") && wanted.includes("=>"))
     return `this function's type must be exactly \`${wanted}\`: wrap it in an arrow function, as in \`(x) => f(x)\``;
   if (given.includes("=>")) return `this is a function: call it, as in \`${code}()\``;
@@ -113,16 +116,15 @@ function wrongType(complaint: Complaint, given = "", wanted = ""): string | unde
     return `\`${callee}\` takes only a length here: \`set\` the items afterwards, or use \`${callee.slice(4)}.wrap(buffer)\``;
   if (callee === "new Date" && given === "String")
     return "`new Date` takes milliseconds here: write `Date.parse(text)`, which gives a Date";
-  if (wanted === "usize" && !IS_NUMBER.test(given) && /=\s*$/.test(complaint.before))
+  if (wanted === "usize" && !IS_NUMBER.test(given) && /=\s*$/.test(error.before))
     return `a variable that starts as null needs its type, as in \`let x: ${given.replace("String", "string")} | null = null\``;
   if (/^String( \| null)?$/.test(wanted)) {
     if (given === "Uint8Array")
       return "these are bytes: use a Message's `text()`, or `String.UTF8.decode(bytes.buffer)`";
-    if (/[=!]==?\s*$/.test(complaint.before))
+    if (/[=!]==?\s*$/.test(error.before))
       return `a string cannot be compared with ${given}: use \`parseInt\` on the one, or \`toString\` on the other`;
-    if (IS_NUMBER.test(given) || given === "bool" || /\+=?\s*$/.test(complaint.before))
-      return TEMPLATE;
-    if (/\$\{\s*$/.test(complaint.before))
+    if (IS_NUMBER.test(given) || given === "bool" || /\+=?\s*$/.test(error.before)) return TEMPLATE;
+    if (/\$\{\s*$/.test(error.before))
       return `${given} has no text of its own: give the class a \`toString(): string\`, or print its fields`;
   }
   if (given !== "String") return undefined;
@@ -130,12 +132,12 @@ function wrongType(complaint: Complaint, given = "", wanted = ""): string | unde
     return "this takes bytes: use `sendText`, or `Uint8Array.wrap(String.UTF8.encode(text))`";
   if (wanted === "bool") return 'a string does not become a boolean by itself: write `text != ""`';
   if (!IS_NUMBER.test(wanted)) return undefined;
-  return /^(push|unshift)$/.test(callee) || /\[[^\]]*,\s*$/.test(complaint.before)
+  return /^(push|unshift)$/.test(callee) || /\[[^\]]*,\s*$/.test(error.before)
     ? "an array's items have one type, which is i32 for a bare `[]`: declare it, as in `const list: string[] = []`"
     : PARSE;
 }
 
-function wrongOperands(_: Complaint, operator = "", left = "", right = ""): string | undefined {
+function wrongOperands(_: CompilerError, operator = "", left = "", right = ""): string | undefined {
   if (IS_NUMBER.test(left) && IS_NUMBER.test(right))
     return `\`${operator}\` cannot mix ${left} and ${right}: give both sides one type, or cast one, as in \`<${left}>value\``;
   if (/^(&&|\|\|)$/.test(operator))
@@ -145,16 +147,14 @@ function wrongOperands(_: Complaint, operator = "", left = "", right = ""): stri
   return operator === "+" ? TEMPLATE : PARSE;
 }
 
-function narrowing(complaint: Complaint, from = "", to = ""): string {
+function narrowing(error: CompilerError, from = "", to = ""): string {
   const plain = `${from} does not become ${to} by itself: write \`<${to}>value\``;
   if (from !== "f64") return plain;
-  if (calleeAround(complaint.before) === "sort")
+  if (calleeAround(error.before) === "sort")
     return "a comparator returns an i32: write `a < b ? -1 : a > b ? 1 : 0`";
-  if (/\[\s*$/.test(complaint.before))
+  if (/\[\s*$/.test(error.before))
     return `${plain}. An index is an i32, and \`number\` and Math's results are f64`;
-  return /[-+*/]?=\s*$/.test(complaint.before)
-    ? `${plain}, or declare the variable \`: f64\``
-    : plain;
+  return /[-+*/]?=\s*$/.test(error.before) ? `${plain}, or declare the variable \`: f64\`` : plain;
 }
 
 const CONVERSIONS: Record<string, string> = {
@@ -165,7 +165,7 @@ const CONVERSIONS: Record<string, string> = {
   Array: "write `new Array<i32>(length)`",
 };
 
-/** The first rule that matches the message and has advice counts. */
+/** The first rule that matches the message and gives advice is used. */
 const RULES: [RegExp, Advice][] = [
   [/^Cannot find name '(\w+)'/, unknownName],
   [/^File '.*' not found/, missingFile],
@@ -268,14 +268,17 @@ const RULES: [RegExp, Advice][] = [
   ],
 ];
 
-/** asc's message in plainer words where we know some, and else without the paths in its names. */
-export function advise(complaint: Complaint): string {
-  const plain = complaint.message.replace(/"[^"]*"|(?:[^\s'"<>(),|/]+\/)+(?=[\w$])/g, (text) =>
+/**
+ * Returns our advice for an error if there is any, and otherwise asc's message without the paths in
+ * its names.
+ */
+export function advise(error: CompilerError): string {
+  const plain = error.message.replace(/"[^"]*"|(?:[^\s'"<>(),|/]+\/)+(?=[\w$])/g, (text) =>
     text.startsWith('"') ? text : "",
   );
   for (const [pattern, advice] of RULES) {
     const groups = pattern.exec(plain)?.slice(1);
-    const sentence = groups && (typeof advice === "string" ? advice : advice(complaint, ...groups));
+    const sentence = groups && (typeof advice === "string" ? advice : advice(error, ...groups));
     if (sentence) return sentence;
   }
   return plain;

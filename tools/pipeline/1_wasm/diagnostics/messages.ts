@@ -1,4 +1,4 @@
-// Turns what asc reports into errors that a TypeScript programmer can act on.
+// Selects, orders and formats the errors and warnings of a compilation.
 import type { Range } from "assemblyscript";
 import { display } from "../../../support/paths.js";
 import type { Library } from "../../library.js";
@@ -7,7 +7,7 @@ import { advise } from "./error_advice.js";
 import type { SourceFile, Sources } from "../sources.js";
 
 const MAX_ERRORS = 20;
-/** Far deeper than people nest code, and shallower than what exhausts the compiler's stack. */
+/** Far deeper than people nest code, but not as deep as what overflows the compiler's stack. */
 const SUSPICIOUS_DEPTH = 100;
 
 export interface Problem {
@@ -27,7 +27,7 @@ export interface Context {
   isDriver: boolean;
 }
 
-/** The first of these ranges that is in the user's code; failing that, the first. */
+/** The first of these ranges that is in the user's code, or otherwise the first. */
 export function placeOf(
   sources: Sources,
   ...ranges: (Range | null | undefined)[]
@@ -46,8 +46,11 @@ function reword({ message, source, start = 0, end = 0 }: Problem, context: Conte
   return advise({ ...context, message, code: text.slice(start, end), before, after });
 }
 
-/** asc goes on after an error, with "auto" for the type that it lacks. What it says then is noise. */
-function withoutEchoes(reported: Problem[]): Problem[] {
+/**
+ * Removes follow-on errors. After an error, asc continues with the type "auto", and what it then
+ * reports is noise.
+ */
+function withoutFollowOnErrors(reported: Problem[]): Problem[] {
   const first = reported.filter(
     ({ message, source, start }, index) =>
       !/'auto'/.test(message) &&
@@ -62,24 +65,27 @@ function withoutEchoes(reported: Problem[]): Problem[] {
   return first.length > 0 ? first : reported;
 }
 
-/** An error in the user's files makes others in ours, which would only mislead. */
+/** If there are errors in the user's files, drops those that they cause in ours. */
 function usersFirst(reported: Problem[]): Problem[] {
   const theirs = reported.filter(({ source }) => source?.owner !== "nucleo");
   return theirs.length > 0 ? theirs : reported;
 }
 
-/** Errors in our own files that are about how a driver joins them, said of the user's file instead. */
-function atTheSeam(reported: Problem[]): Problem[] {
-  const ours = reported.filter(({ source }) => source?.owner === "nucleo");
-  if (ours.some(({ source }) => source?.file === "nucleo/exercise"))
+/**
+ * Restates errors in our own files that a driver's wrong exports caused, as errors in the user's
+ * file.
+ */
+function asDriverErrors(reported: Problem[]): Problem[] {
+  const inOurCode = reported.filter(({ source }) => source?.owner === "nucleo");
+  if (inOurCode.some(({ source }) => source?.file === "nucleo/exercise"))
     return [
       {
         message:
           '"nucleo/exercise" needs the driver of an exercise that has a primitives.ts: add --driver and its folder',
       },
     ];
-  if (ours.length < reported.length) return [];
-  const missing = ours.flatMap(
+  if (inOurCode.length < reported.length) return [];
+  const missing = inOurCode.flatMap(
     ({ message }) =>
       /(?<=\/ce\/ce' has no exported member ')\w+|\w+(?=' does not exist on type '(.*\/)?ce')/.exec(
         message,
@@ -87,7 +93,7 @@ function atTheSeam(reported: Problem[]): Problem[] {
   );
   if (missing.length > 0)
     return missing.map((name) => ({ message: `the driver must export a function \`${name}\`` }));
-  return ours.flatMap(({ source, start }) => {
+  return inOurCode.flatMap(({ source, start }) => {
     const called =
       source?.file.endsWith(".glue.ts") &&
       [...source.text.slice(0, start).matchAll(/function exercise_(.*) \{/g)].at(-1);
@@ -97,11 +103,14 @@ function atTheSeam(reported: Problem[]): Problem[] {
   });
 }
 
-/** A crash that no habit explains. Very deep nesting is the usual cause. */
+/**
+ * Explains a compiler crash that no TypeScript hint accounts for. Very deep nesting is the usual
+ * cause.
+ */
 export function explainCrash(sources: Sources, crash: Omit<Problem, "message"> = {}): Problem {
   let deepest = { depth: 0, ...crash };
   for (const source of sources.users) {
-    // Each operator of a chain nests too, until its statement ends.
+    // Each operator in a chain adds a level of nesting too, until the statement ends.
     let [brackets, chain] = [0, 0];
     for (const { 0: token, index: start } of source.text.matchAll(/[-+*|&?.([{}\]);,]|\belse\b/g)) {
       if ("([{".includes(token)) brackets++;
@@ -127,7 +136,10 @@ export function explainCrash(sources: Sources, crash: Omit<Problem, "message"> =
       };
 }
 
-/** What follows the file's name: `:line:column: error: message`, then the line with a mark under the place. */
+/**
+ * The text that follows the file's name: `:line:column: error: message`, then the source line with
+ * a caret under it.
+ */
 function remark(kind: string, message: string, { text }: SourceFile, start = 0): string {
   const before = text.slice(0, start).split("\n");
   const lead = before.at(-1) ?? "";
@@ -141,7 +153,7 @@ export function format({ message, source, start }: Problem, ownFile = "kernel"):
   return display(source.file) + remark("error", message, source, start);
 }
 
-/** Only those in the user's own code: a library from npm is not theirs to mend. */
+/** Keeps only the warnings in the user's own code. The user cannot fix an npm package. */
 export function describeWarnings(reported: Problem[]): ModuleFacts["warnings"] {
   const all = reported.flatMap(({ message, source, start }): ModuleFacts["warnings"] => {
     if (source?.owner !== "user" || source.isPackage) return [];
@@ -153,30 +165,31 @@ export function describeWarnings(reported: Problem[]): ModuleFacts["warnings"] {
 }
 
 export async function describeProblems(reported: Problem[], context: Context): Promise<string> {
-  const seam = atTheSeam(reported).map((each) => format(each, context.ownFile));
+  const seam = asDriverErrors(reported).map((each) => format(each, context.ownFile));
   if (seam.length > 0) return [...new Set(seam)].join("\n");
-  // TypeScript's own parser is large, so only a failed build loads it.
-  const { habitsIn } = await import("./typescript_hints.js");
-  const habits = context.sources.users.flatMap((source) =>
-    habitsIn(source, reported, context.stage),
+  // TypeScript's own parser is large, so it is loaded only when a build fails.
+  const { hintsFor } = await import("./typescript_hints.js");
+  const hints = context.sources.users.flatMap((source) =>
+    hintsFor(source, reported, context.stage),
   );
-  // asc's complaints about a habit are many and obscure, and after a syntax error they go on.
+  // Hide asc's errors for code that a hint explains. They are many and obscure, especially after a
+  // syntax error.
   const isExplained = ({ source, start = 0, message }: Problem): boolean =>
     !/^File '/.test(message) &&
-    habits.some(
-      (habit) =>
-        habit.source === source &&
-        (context.stage === "parse" || (start >= habit.from && start <= habit.to)),
+    hints.some(
+      (hint) =>
+        hint.source === source &&
+        (context.stage === "parse" || (start >= hint.from && start <= hint.to)),
     );
   const rest =
     context.stage === "crash"
-      ? habits.length > 0
+      ? hints.length > 0
         ? []
         : [explainCrash(context.sources, reported[0])]
-      : withoutEchoes(usersFirst(reported))
+      : withoutFollowOnErrors(usersFirst(reported))
           .filter((each) => !isExplained(each))
           .map((each) => ({ ...each, message: reword(each, context) }));
-  const inOrder = [...habits, ...rest].sort(
+  const inOrder = [...hints, ...rest].sort(
     (a, b) =>
       (a.source?.file ?? "").localeCompare(b.source?.file ?? "") || (a.start ?? 0) - (b.start ?? 0),
   );

@@ -1,4 +1,4 @@
-// What to write in place of a name that JavaScript has and AssemblyScript lacks.
+// Suggests a replacement for each global or member that JavaScript has and AssemblyScript lacks.
 
 type Table = [names: RegExp, advice: string][];
 
@@ -35,7 +35,7 @@ const LIST = "(Static)?Array<.*>|\\w+Array";
 const NUMBER = "[IUF](8|16|32|64|size)";
 const members = (type: string, names: string): RegExp => new RegExp(`^(${type})\\.(${names})$`);
 
-/** By `Type.member`. The first that matches counts. */
+/** Matched against `Type.member`. The first match is used. */
 const MEMBERS: Table = [
   [
     members(NUMBER, "toFixed|toPrecision|toExponential|toLocaleString"),

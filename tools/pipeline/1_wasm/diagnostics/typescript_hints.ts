@@ -1,12 +1,13 @@
-// Finds, with TypeScript's own parser, the habits from TypeScript that AssemblyScript lacks.
+// Uses TypeScript's own parser to find features that AssemblyScript lacks, and gives a hint for
+// each.
 import ts from "typescript";
 import type { SourceFile } from "../sources.js";
 
-export interface Habit {
+export interface Hint {
   message: string;
   source: SourceFile;
   start: number;
-  /** The span in which asc's own complaints are about this habit. */
+  /** The span in which asc's own errors are caused by this feature. */
   from: number;
   to: number;
 }
@@ -23,7 +24,7 @@ function returnsValue(node: ts.Node): boolean {
   return !!ts.forEachChild(node, (child) => !ts.isFunctionLike(child) && returnsValue(child));
 }
 
-/** What AssemblyScript never has, and what to write instead. */
+/** Features that AssemblyScript never supports, with what to write instead. */
 const NEVER: [test: (node: ts.Node) => unknown, message: string][] = [
   [
     ts.isTryStatement,
@@ -151,7 +152,9 @@ function checkerFor(file: ts.SourceFile): ts.TypeChecker {
   return ts.createProgram([file.fileName], options, host).getTypeChecker();
 }
 
-/** Whether a name stands for a local of an outer function, other than a constant that asc inlines. */
+/**
+ * True if a name refers to a local of an outer function, other than a constant that asc inlines.
+ */
 function isCaptured(node: ts.Node, checker: ts.TypeChecker): boolean {
   if (node.kind === Kind.ThisKeyword) return ts.isArrowFunction(functionAround(node) ?? node);
   if (
@@ -170,17 +173,17 @@ function isCaptured(node: ts.Node, checker: ts.TypeChecker): boolean {
   return !isConstant && !!home && home !== functionAround(node);
 }
 
-/** `reported` are asc's complaints: some things are a habit only where it has one. */
-export function habitsIn(
+/** `reported` holds asc's errors. Some constructs get a hint only where asc has reported one. */
+export function hintsFor(
   source: SourceFile,
   reported: { source?: SourceFile; start?: number; message: string }[],
   stage: string,
-): Habit[] {
-  const habits: Habit[] = [];
+): Hint[] {
+  const hints: Hint[] = [];
   const add = (node: ts.Node, message: string): void => {
     const span = ts.findAncestor(node, ts.isStatement) ?? node;
     const to = ts.isFunctionDeclaration(span) ? node.end : span.end;
-    habits.push({ message, source, start: node.getStart(), from: span.pos, to });
+    hints.push({ message, source, start: node.getStart(), from: span.pos, to });
   };
   const complaintsAt = (node: ts.Node): string[] =>
     reported
@@ -195,7 +198,7 @@ export function habitsIn(
         start >= node.getStart() &&
         start <= node.body.getStart(),
     );
-  // TypeScript allows decorators on classes alone.
+  // Blank out AssemblyScript's decorators, because TypeScript allows decorators only on classes.
   const text = source.text.replace(
     /(?<=^|[\s;{}])@(inline|lazy|global|unsafe|external\([^)]*\))(?!\w)/g,
     (it) => " ".repeat(it.length),
@@ -218,11 +221,11 @@ export function habitsIn(
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
   }
-  // One sentence for each habit on a line is enough.
-  const lineOf = ({ start }: Habit): number => source.text.lastIndexOf("\n", start);
-  return habits.filter(
-    (habit, index) =>
+  // Give each hint only once for each line.
+  const lineOf = ({ start }: Hint): number => source.text.lastIndexOf("\n", start);
+  return hints.filter(
+    (hint, index) =>
       index ===
-      habits.findIndex((each) => each.message === habit.message && lineOf(each) === lineOf(habit)),
+      hints.findIndex((each) => each.message === hint.message && lineOf(each) === lineOf(hint)),
   );
 }

@@ -59,7 +59,8 @@ export const warnOfDifferences: CompilerChange = (Base) =>
       if (!this.isUserCode(node)) return super.compileExpression(node, type, constraints);
       const inner = withoutParentheses(node);
       if (inner instanceof as.CallExpression && this.roundsDown(inner))
-        for (const argument of inner.args) this.needNoWarning.add(withoutParentheses(argument).range);
+        for (const argument of inner.args)
+          this.needNoWarning.add(withoutParentheses(argument).range);
       const [top = 0n, bottom = 0n] = isDivision(inner)
         ? operandsOf(inner).map(integerValueOf)
         : [];

@@ -1,10 +1,10 @@
-// Our changes to AssemblyScript's standard library, made as each file is read. Each diff in
-// patches/ has one reason, which it begins with.
+// Applies our patches to AssemblyScript's standard library as each file is read. Each diff in
+// patches/ fixes one thing, and starts with the reason.
 import fs from "node:fs";
 import { type StructuredPatch, applyPatch, diffLines, parsePatch } from "diff";
 import { filesUnder, inPackage } from "../../../support/paths.js";
 
-/** Files that one of ours stands in for, whole. */
+/** Library files that are replaced completely by one of ours. */
 const REPLACED: Record<string, string> = { "util/sort": "nucleo/user/standard/sort" };
 
 const PATCHES = filesUnder(inPackage("tools/pipeline/1_wasm/library/patches")).flatMap((source) =>
@@ -13,7 +13,7 @@ const PATCHES = filesUnder(inPackage("tools/pipeline/1_wasm/library/patches")).f
 
 export interface Patched {
   text: string;
-  /** The line of the file on disk that a line of the text stands for, so that backtraces stay true. */
+  /** Maps a line of the patched text to its line in the file on disk, for backtraces. */
   lineOnDisk?: (line: number) => number;
 }
 
@@ -37,7 +37,7 @@ function linesOnDisk(original: string, text: string): number[] {
 
 const known = new Map<string, Patched>();
 
-/** The library's file of this name, such as "util/string". */
+/** The patched text of a library file, given a name such as "util/string". */
 export function patched(name: string, file: string): Patched {
   if (Object.hasOwn(REPLACED, name)) return { text: `export * from "${REPLACED[name]}";` };
   if (!known.has(name)) {
@@ -54,7 +54,7 @@ export function patched(name: string, file: string): Patched {
   return known.get(name) as Patched;
 }
 
-/** Throws unless every change finds its file and its place, even in files that no build has read. */
+/** Throws unless every patch applies, including those to files that no build has read. */
 export function checkPatches(folder: string): void {
   const names = PATCHES.map(({ diff }) => diff.oldFileName?.slice(2, -3) ?? "");
   for (const name of [...names, ...Object.keys(REPLACED)]) {

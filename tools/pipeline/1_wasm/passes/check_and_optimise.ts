@@ -1,11 +1,11 @@
-// Checks and optimises the module that asc has made, with binaryen.
-import type { Class, Program, PropertyPrototype, Range } from "assemblyscript";
+// Checks that asc's output follows the rules for its module, and optimises it with binaryen.
+import type { Range } from "assemblyscript";
 import binaryen from "binaryen";
-import { type Job, MODULES, type ModuleFacts, type ModuleLayout } from "../../modules.js";
+import { type Job, MODULES } from "../../modules.js";
 
 /**
- * Folds constants and drops what is unused. Inlining is left to gcc, which records what it
- * inlined, so that backtraces keep every frame.
+ * These passes fold constants and remove unused code. Inlining is left to gcc, which records what
+ * it inlined, so that backtraces keep every frame.
  */
 const PASSES = [
   "remove-unused-module-elements",
@@ -13,7 +13,7 @@ const PASSES = [
   "precompute",
   "memory-packing",
   "remove-unused-module-elements",
-  // asc gives a line to `drop(call())`, and none to the call inside.
+  // asc gives a source line to `drop(call())`, but not to the call inside it.
   "propagate-debug-locs",
 ];
 
@@ -28,7 +28,10 @@ const functionsOf = (module: binaryen.Module): binaryen.FunctionInfo[] =>
 const globalsOf = (module: binaryen.Module): binaryen.GlobalInfo[] =>
   times(module.getNumGlobals(), (index) => binaryen.getGlobalInfo(module.getGlobalByIndex(index)));
 
-/** What a module may not have. The culprit is a place, or the name of a function that it uses. */
+/**
+ * The module uses something that it may not. `culprit` is a source range, or the name of the
+ * function that was used.
+ */
 export class Refusal extends Error {
   constructor(
     message: string,
@@ -38,16 +41,14 @@ export class Refusal extends Error {
   }
 }
 
-export function inspectAndOptimise(
+export function checkAndOptimise(
   { module: name, driver, debug }: Job,
   module: binaryen.Module,
-  program: Program,
-): Pick<ModuleFacts, "layout"> {
-  const layout = name === "user" ? { constants: {}, classes: {} } : describeLayout(module, program);
+): void {
   if (name === "user") keepOnlyEntryPoints(module);
   binaryen.setDebugInfo(true);
-  // A global that is never written, or never read, would go. But a debugger wants it; and what a
-  // driver uses would change the kernel's C, which is otherwise compiled once for all drivers.
+  // This pass removes globals that are never written or never read. Skip it for a debugger, which
+  // shows them, and for a student's driver, so that the kernel's C stays the same for every driver.
   module.runPasses(PASSES.filter((pass) => pass !== "simplify-globals" || !(driver ?? debug)));
 
   const functions = functionsOf(module);
@@ -69,9 +70,6 @@ export function inspectAndOptimise(
       allocator.name,
     );
   }
-  return {
-    layout,
-  };
 }
 
 function keepOnlyEntryPoints(module: binaryen.Module): void {
@@ -89,26 +87,6 @@ function keepOnlyEntryPoints(module: binaryen.Module): void {
     if (name !== "main" && kind !== binaryen.ExternalMemory) module.removeExport(name);
   }
   module.addFunctionExport(`${LIBRARY}user/runtime/__runBody`, "runBody");
-}
-
-function describeLayout(module: binaryen.Module, program: Program): ModuleLayout {
-  const layout: ModuleLayout = { constants: {}, classes: {} };
-  for (const { name, mutable, init, type } of globalsOf(module)) {
-    if (mutable || !init || type !== binaryen.i32 || !name.startsWith(LIBRARY)) continue;
-    const { value } = binaryen.getExpressionInfo(init) as binaryen.ConstInfo;
-    layout.constants[name.slice(LIBRARY.length)] = Number(value);
-  }
-  for (const [name, element] of program.instancesByName) {
-    const { nextMemoryOffset: size, members } = element as Class;
-    if (!name.startsWith(LIBRARY) || !size || !members) continue;
-    const fields: Record<string, [number, number]> = {};
-    for (const [field, member] of members) {
-      const property = (member as PropertyPrototype).instance;
-      if (property?.isField) fields[field] = [property.memoryOffset, property.type.byteSize];
-    }
-    layout.classes[name.slice(LIBRARY.length)] = { size, fields };
-  }
-  return layout;
 }
 
 /** The value of each global that never changes, by its name. */

@@ -1,11 +1,12 @@
-// asc copies every reference that a function handles to the shadow stack, where the collector can
-// find it. But the collector runs only inside an allocation, so most of those copies are for
-// nothing. This removes asc's marks from them, before it turns its marks into code.
+// Removes unnecessary stores to the shadow stack.
 //
-// A mark stays unless one of these holds:
-//   - it is on a local, and nothing that can run after the assignment collects;
-//   - it is on an argument, and neither the call nor its later arguments collect;
-//   - it is on an argument that is a local, which keeps the object alive for the whole call.
+// asc copies every reference that a function handles to the shadow stack, where the collector can
+// find it. But the collector runs only inside an allocation, so most of those copies are not
+// needed. asc first marks each value to copy, and this pass removes a mark before it becomes code
+// if:
+// - it is on a local, and nothing that can run after the assignment collects; or
+// - it is on an argument, and neither the call nor its later arguments collect; or
+// - it is on an argument that is a local, which keeps the object alive for the whole call.
 import * as as from "assemblyscript";
 import binaryen from "binaryen";
 import type { CompilerChange } from "../base_compiler.js";
@@ -14,7 +15,7 @@ import { binaryenC } from "./binaryen_c.js";
 
 const MARK = "~lib/rt/__tostack";
 const COLLECTOR = "~lib/rt/itcms/step";
-/** Stands for whichever function of the table an indirect call reaches. */
+/** Stands for any function that an indirect call could reach. */
 const ANY_FUNCTION = "*";
 
 const FUNCTIONS = [
@@ -59,7 +60,7 @@ function stepsOfEach(compiler: as.Compiler): Map<string, Step[]> {
     if (!name) throw new Error("binaryen gave a function no name");
     return name;
   };
-  // asc does not export its class for walking code, but its own pass extends it.
+  // asc does not export its base class for passes, so take it from a pass that extends it.
   const Pass = Object.getPrototypeOf(compiler.shadowStack.constructor) as new (
     module: as.Module,
   ) => Walker;
@@ -155,7 +156,8 @@ function trim(
 function removeNeedlessMarks(compiler: as.Compiler): void {
   const { module, program } = compiler;
   const all = stepsOfEach(compiler);
-  // Were either renamed, no function would seem to collect, and every mark would go.
+  // If asc renamed either function, no function would seem to collect, and every mark would be
+  // removed.
   for (const name of [MARK, COLLECTOR])
     if (!program.elementsByName.has(name)) throw new Error(`AssemblyScript has no ${name}`);
   const collecting = functionsThatCollect(all);

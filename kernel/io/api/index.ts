@@ -1,0 +1,26 @@
+// The driver API, which drivers import as "nucleo/driver". A student's driver can use nothing else.
+export { HEADER_SIZE, MAX_PAYLOAD, MESSAGE_SIZE } from "../../abi/network";
+export { Table } from "../../abi/table";
+export { Message, physicalAddress } from "./dma";
+export { PciFunction } from "./pci";
+export { inl, outl } from "./ports";
+export {
+  Caller,
+  NEVER,
+  ProcessId,
+  Semaphore,
+  Time,
+  abortCaller,
+  activateInterruptProcess,
+  callerId,
+  isAlive,
+  log,
+  semInit,
+  semSignal,
+  semTryWait,
+  semWait,
+  semWaitUntil,
+  setMuted,
+  waitForInterrupt,
+} from "./services";
+export { UserBuffer } from "./user_buffer";
