@@ -23,7 +23,10 @@ test("a primitive is one function and its declaration, and a mismatch is explain
     return launch(process.execPath, ["bin/nucleo.js", "run", "main.ts"], { cwd });
   };
 
-  const section = fs.readFileSync("docs/architecture.md", "utf8").split("## Add a primitive")[1];
+  const section = fs
+    .readFileSync("docs/architecture.md", "utf8")
+    .split("## Add a primitive")[1]
+    .split("\n## ")[0];
   const steps = [...section.matchAll(/`(kernel\/\S+\.ts)`:\n\n```ts\n([^]*?)```/g)];
   expect(steps).toHaveLength(2);
   for (const [, file, code] of steps) add(file, code);
