@@ -112,7 +112,7 @@ test("a len left at 0 is explained, and a bad buffer loses only its message", as
   expect((await card.quit()).join("\n")).toMatch(/its len is 0[^]*outside RAM/);
 });
 
-test("a reset, or the end of bus mastering, gives up the message in hand", async () => {
+test("a reset, or the end of bus mastering, abandons the current message", async () => {
   const card = await open();
   await card.arrive(arrival(300));
   await card.busMaster(false);

@@ -60,7 +60,7 @@ test("the arguments win over the option, and that over the variable; counting ne
   );
 });
 
-test("unasked, a machine is emulated", async () => {
+test("a machine is emulated by default", async () => {
   const machine = await start(HELLO);
   await machine.expect("waiting");
   expect(await machine.monitor.execute("query-kvm")).toMatchObject({ enabled: false });

@@ -43,7 +43,7 @@ test.each([
   );
 });
 
-test("only trouble with the network is called that", () => {
+test("only network errors are reported as network errors", () => {
   expect(networkProblem("Err:1 x\n  Temporary failure resolving 'mirror'")).toMatch(
     /^Temporary failure resolving 'mirror'\nCheck the network/,
   );

@@ -26,7 +26,7 @@ test.each(["pc", "q35"])(
   },
 );
 
-test("has the parts that the course's kernels need", async () => {
+test("has the devices that the Pisa course's kernels need", async () => {
   const disk = scratchFile("disk", Buffer.alloc(1 << 20));
   const { stdout } = await monitor(
     `-device ce,course=on -drive file=${disk},index=0,format=raw`,
@@ -74,7 +74,7 @@ test("--messages feeds a kernel of the user's own, and waits from its driver's s
   expect(timeOf("src=3") - timeOf("reg=4 value=7")).toBeGreaterThanOrEqual(0.5);
 });
 
-test("--course adds the course's card, and a bad file is refused before QEMU starts", async () => {
+test("--course adds the Pisa course's card, and a bad file is refused before QEMU starts", async () => {
   const { stdout } = await nucleo(["qemu", "--course", "--", "-S", "-monitor", "stdio"], {
     input: "info pci\nquit\n",
   });

@@ -13,7 +13,7 @@ import { cacheWithoutQemu } from "../support/cache.js";
 import { HELLO, launch, nucleo, watch } from "../support/command.js";
 import { scratch, scratchFile } from "../support/guest.js";
 
-test("doctor is content once everything is set up", async () => {
+test("doctor reports no problem once everything is set up", async () => {
   expect(await nucleo(["doctor"])).toMatchObject({
     exitCode: 0,
     stdout: expect.stringContaining("ok       QEMU with the ce card"),
@@ -238,7 +238,7 @@ test("a tarball of the user's own needs the tool that unpacks it", () => {
 });
 
 test.each(["default", "upstream"])(
-  "with no network, the %s source names the cause and the ways on",
+  "with no network, the %s source names the cause and the alternatives",
   async (source) => {
     const url = await closedPortUrl();
     const { exitCode, stderr } = await nucleo(["setup", "--qemu-source", source], {

@@ -126,7 +126,7 @@ test.each(["virtio", "e1000", "e1000e"] as const)(
   },
 );
 
-test("no answer from a DHCP server makes it panic, or keeps it from a sound lease", async () => {
+test("no answer from a DHCP server makes it panic, or keeps it from accepting a valid lease", async () => {
   const machine = await start("test/guests/udp.ts", { nic: "virtio", kernelArgs: ["ip=dhcp"] });
   const lan = new Neighbour(machine);
   const reply = (request: Buffer, address: number[], options: Buffer) => {

@@ -1,4 +1,4 @@
-# What the scripts beside this one start from: a bridge, lan0, with Linux on it as 10.9.0.1.
+# Shared setup for the scripts in this folder: a bridge, lan0, on which Linux has address 10.9.0.1.
 set -euo pipefail
 PATH=$PATH:/usr/sbin:/sbin
 ip link set lo up
@@ -29,7 +29,7 @@ vm() {
     -device isa-debug-exit,iobase=0xf4 &
 }
 
-# It lends 10.9.0.7 to any machine, and has it renew every 4 seconds.
+# The DHCP server leases 10.9.0.7 to any machine, with a renewal every 4 seconds.
 dhcp_server() {
   dnsmasq --no-daemon --conf-file=/dev/null --port=0 --interface=lan0 --bind-interfaces --no-ping \
     --leasefile-ro --dhcp-range=10.9.0.7,10.9.0.7,2m --dhcp-option=option:T1,4 2>dhcp.log &

@@ -14,7 +14,7 @@ async function folderWithImage(program: string, ...args: string[]) {
 }
 
 test.each(["virtio-net-pci", "e1000", "e1000e"])(
-  "%s: dnsmasq lends and renews, and ping and nc get answers",
+  "%s: dnsmasq grants and renews a lease, and ping and nc get answers",
   async (card) => {
     const cwd = await folderWithImage("test/guests/udp.ts", "-o", "lab.iso", "--ip", "dhcp");
     expect(await inNamespaces("linux", cwd, "lab.iso", card)).toEqual([

@@ -73,7 +73,7 @@ test("a message with nowhere to go is lost, the log says why, and the program go
   expect(await echoesOf()).toEqual([]);
 });
 
-test("only sound datagrams for us are delivered", async () => {
+test("only valid datagrams for this machine are delivered", async () => {
   const { echoesOf } = await begin();
   const spoilt = (frame: Buffer, at: number) =>
     frame.map((byte, index) => (index === at ? byte ^ 1 : byte)) as Buffer;
@@ -242,16 +242,16 @@ describe("DHCP", () => {
         line: `${body[8 + 242] === 1 ? "discover" : "request"} ${from} ${to} ${via}`,
       };
     };
-    const lend = async (address: string, ...options: Buffer[]) => {
+    const grantLease = async (address: string, ...options: Buffer[]) => {
       (await asked()).answer(2, address);
       (await asked()).answer(5, address, option(1, ip("255.255.255.0")), ...options);
     };
-    return { ...guest, asked, lend };
+    return { ...guest, asked, grantLease };
   }
 
   test("it renews from its server, then from any, then gives the address up and starts again", async () => {
-    const { machine, asked, lend } = await server();
-    await lend(MACHINE.ip, seconds(51, 6), seconds(58, 2), seconds(59, 4));
+    const { machine, asked, grantLease } = await server();
+    await grantLease(MACHINE.ip, seconds(51, 6), seconds(58, 2), seconds(59, 4));
     await machine.expect("at a090007");
     expect([(await asked()).line, (await asked()).line, (await asked()).line]).toEqual([
       `request ${MACHINE.ip} ${PEER.ip} ${PEER.mac}`,
@@ -259,7 +259,7 @@ describe("DHCP", () => {
       `discover 0.0.0.0 255.255.255.255 ${EVERY_MAC}`,
     ]);
     await machine.expectLog("10.9.0.7 is no longer ours");
-    await lend("10.9.0.8", seconds(51, 600), option(3, ip(PEER.ip)));
+    await grantLease("10.9.0.8", seconds(51, 600), option(3, ip(PEER.ip)));
     await machine.expectLog("IP address 10.9.0.8/24, gateway 10.9.0.1");
   });
 
@@ -272,10 +272,10 @@ describe("DHCP", () => {
   test.each(["nothing", ...Object.keys(SETTINGS)])(
     "a renewal that changes %s keeps each setting that it does not mention",
     async (changed) => {
-      const { machine, lan, asked, lend, say } = await server();
+      const { machine, lan, asked, grantLease, say } = await server();
       const settings = Object.entries(SETTINGS);
       const first = settings.slice(1).map(([, { code, first }]) => option(code, first));
-      await lend(MACHINE.ip, seconds(51, 600), seconds(58, 1), ...first);
+      await grantLease(MACHINE.ip, seconds(51, 600), seconds(58, 1), ...first);
       const later = settings
         .filter(([name]) => name === changed)
         .map(([, { code, later }]) => option(code, later));
@@ -299,8 +299,8 @@ describe("DHCP", () => {
   );
 
   test("an address that another machine keeps claiming is given up, and declined", async () => {
-    const { machine, lan, lend } = await server();
-    await lend(MACHINE.ip, seconds(51, 600));
+    const { machine, lan, grantLease } = await server();
+    await grantLease(MACHINE.ip, seconds(51, 600));
     await machine.expect("at a090007");
     lan.send(arp(1, { from: MACHINE.ip }), arp(1, { from: MACHINE.ip }));
     await machine.expectLog("10.9.0.7 is no longer ours");
@@ -317,21 +317,21 @@ describe("DHCP", () => {
   });
 
   test("an option may come in pieces, and of several routers the first is taken", async () => {
-    const { machine, lend } = await server();
+    const { machine, grantLease } = await server();
     const pieces = [option(3, Buffer.from([10, 9])), option(3, Buffer.from([0, 1, 10, 9, 0, 2]))];
-    await lend(MACHINE.ip, seconds(51, 600), ...pieces);
+    await grantLease(MACHINE.ip, seconds(51, 600), ...pieces);
     await machine.expectLog("IP address 10.9.0.7/24, gateway 10.9.0.1");
   });
 
-  test("a refusal starts it again, and an answer that is unsound is not taken", async () => {
-    const { machine, lan, asked, lend } = await server();
+  test("a NAK restarts discovery, and an invalid reply is ignored", async () => {
+    const { machine, lan, asked, grantLease } = await server();
     (await asked()).answer(2, MACHINE.ip);
     const { answer } = await asked();
     answer(5, "10.9.0.66", seconds(51, 600), Buffer.from([3, 200]));
     answer(5, "127.0.0.1", seconds(51, 600));
     answer(5, "10.9.0.67");
     answer(6, "255.255.255.255");
-    await lend(MACHINE.ip, seconds(51, 600));
+    await grantLease(MACHINE.ip, seconds(51, 600));
     expect(await machine.expectLog("IP address")).toBe("[io] IP address 10.9.0.7/24");
     await lan.ping();
   });

@@ -57,7 +57,7 @@ test.each([[[]], [["--nic", "e1000e"]]])("%j: messages of every size go both way
   expect(await faultsIn(pcap)).toEqual([]);
 });
 
-test("the gateway lets out nothing but answers", async () => {
+test("the gateway forwards only replies", async () => {
   const [fromHost, toHost] = [new PassThrough(), new PassThrough()];
   const passed = new Feed<Buffer>();
   const host = new Cable(Duplex.from({ readable: toHost, writable: fromHost }), (frame) =>

@@ -49,7 +49,7 @@ describe.each(["virtio", "e1000", "e1000e"] as const)("%s", (nic) => {
     expect(Number(/^(\d+) in a row$/.exec(output.at(-1)!)![1])).toBeGreaterThanOrEqual(128);
   });
 
-  test("one whose interrupts do not arrive is named as the trouble, and polled", async () => {
+  test("a card whose interrupts do not arrive is reported, and polled", async () => {
     const machine = await start("examples/echo.ts", { nic });
     await machine.cardReady;
     await untilIdle(machine);
@@ -126,7 +126,7 @@ describe("of several cards", () => {
   });
 });
 
-test("a virtio card with only the legacy interface is named as the trouble", async () => {
+test("a virtio card with only the legacy interface is reported as unsupported", async () => {
   const { status, log } = await (
     await start("examples/echo.ts", { nic: "virtio", card: { "disable-modern": "on" } })
   ).exited;

@@ -58,7 +58,7 @@ describe.each(MACHINES)("%s", (_, options) => {
   });
 });
 
-test.each(SHARING)("%s with a device that never stops asking", async (_, options) => {
+test.each(SHARING)("%s with a device that never lowers its interrupt", async (_, options) => {
   const { qemuArgs, qtest } = await attachQtest();
   const guest = await scenario("network", "wakeUps 50", {
     ...options,

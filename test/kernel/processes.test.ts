@@ -146,7 +146,7 @@ describe("readLine", () => {
     ]);
   });
 
-  test("it outlasts the end of input, which the log mentions once", async () => {
+  test("it keeps running after the end of input, which the log mentions once", async () => {
     const machine = await scenario("processes", "lines 2");
     machine.type("\x04\x04one\n\x04two\n");
     const { output, log } = await finish(machine);

@@ -80,7 +80,7 @@ test.each(["ce", "e1000", "e1000e", "virtio"] as const)(
   },
 );
 
-test("a machine that waits for long takes no more than its ticks", async () => {
+test("an idle machine takes no interrupts except the timer's", async () => {
   const machine = await scenario("time", "idle");
   const ticks = async () =>
     Number(

@@ -7,7 +7,7 @@ import { SYNTAX, expectAdvice } from "./advice.js";
 test("syntax that AssemblyScript lacks gets its place and what to write", () =>
   expectAdvice(SYNTAX));
 
-test("so do the other habits", () =>
+test("other TypeScript idioms get advice too", () =>
   expectAdvice([
     ['import { activate } from "nucleo";'],
     ["function a() { const p = { x: 1 }; }", "an object literal needs a class"],

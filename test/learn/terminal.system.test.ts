@@ -6,7 +6,7 @@ import { solutionOf, lessons } from "../../tools/learn/lessons.js";
 import { NUCLEO, launch, watch } from "../support/command.js";
 import { scratch } from "../support/guest.js";
 
-test("in a terminal it marks each save, gives hints, and runs on as far as the driver goes", async () => {
+test("in a terminal it marks each save, gives hints, and advances past every lesson that the driver passes", async () => {
   const folder = path.join(scratch(), "il mio driver");
   const at = (name: string) => path.join(folder, name);
   const terminal =

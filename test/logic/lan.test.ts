@@ -42,7 +42,7 @@ test("loss follows the seed, whatever the other machines send meanwhile", () => 
   expect(survivors(5, false).length / 2000).toBeCloseTo(0.7, 1);
 });
 
-test("a machine that has left too much unread loses frames, alone and not in silence", () => {
+test("only a machine with too many unread frames loses any, and the loss is reported", () => {
   const overflowed: number[] = [];
   const { ports, send } = network({}, (address) => overflowed.push(address));
   ports[1].backlog = MAX_BACKLOG_BYTES + 1;

@@ -142,7 +142,7 @@ test("a folder of repositories is a class, and a folder with folders of its own 
   expect(Object.values(await found(root, "flat.zip"))).toEqual(["X", "Z"]);
 });
 
-test("in a class, a hand-in that is unlike the others still gets its row", async () => {
+test("in a class, a submission that is unlike the others still gets its row", async () => {
   const driver = 'import {} from "nucleo/driver"';
   const unlike = { "late.zip": "PK, cut short", "mailed.ts": driver, "none/notes.pdf": "%PDF" };
   const classes = {

@@ -229,14 +229,14 @@ test.each([
   );
 });
 
-test("a driver that is nonsense is told of its own file alone", async () => {
+test("the errors for a driver that does not parse name only its own file", async () => {
   expect((await mark(Exercise.find("ports"), "x")).error).toMatch(
     /^ce.ts:1:1: error: (?![^]*glue)/,
   );
 });
 
 test.each(["claims", "ports", "fragments"])(
-  "a copy of %s from before the walks still marks",
+  "a copy of %s from before random sequences still marks",
   async (name) => {
     const folder = path.join(scratch(), name);
     fs.cpSync(`exercises/${name}`, folder, { recursive: true });

@@ -1,4 +1,4 @@
-// Reporting each cause once: failures that share one point at the failure that shows it best.
+// Groups failed checks that have the same cause, so that the cause is explained only once.
 import type { Check, Requirement } from "../exercise/exercise.js";
 import type { Explanation } from "./explain.js";
 import type { Trial } from "./trial.js";

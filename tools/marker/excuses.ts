@@ -1,8 +1,5 @@
-// Charging a mistake once. A check that fails while counting on a requirement that another check
-// has found broken is run again with that requirement left out, and stands or falls on its own.
-//
-// An excuse is only ever the failure of another check, so a driver that fails any check at first
-// still fails one at the end.
+// Makes one mistake cost points only once. If a check fails while it relies on a requirement that
+// another check has found broken, it is run again with that requirement waived.
 import type { Check } from "../exercise/exercise.js";
 import { type Play, type Trial, linesOf } from "./trial.js";
 import { ALL_WALKS, type Finding, findingIn } from "./walks.js";

@@ -1,4 +1,5 @@
-// Why a check failed, in a student's terms: what happened, and where in the driver everybody is.
+// Explains a failed check to a student: what happened, and at which line of the driver each process
+// is.
 import { ExitStatus, LogEvent, MAX_PROCESSES, MAX_SEMAPHORES } from "../abi.js";
 import { framesAt } from "../harness/backtrace.js";
 import type { KernelEvent } from "../harness/log.js";

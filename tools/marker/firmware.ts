@@ -1,4 +1,4 @@
-// Assembles guest/firmware.S.
+// Assembles guest/firmware.S, the minimal firmware with which the marker's machines boot quickly.
 import path from "node:path";
 import { cached, hashPackageFiles } from "../support/cache.js";
 import { run } from "../support/child_processes.js";

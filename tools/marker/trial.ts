@@ -1,4 +1,4 @@
-// One run of one check, or of some walks, in a fresh machine, and what came of it.
+// Runs one check, or a set of walks, in a new machine, and collects the result.
 import { LogEvent } from "../abi.js";
 import { prepare } from "../harness/boot.js";
 import type { BootOptions } from "../harness/options.js";

@@ -1,4 +1,5 @@
-// The walks over an exercise's moves: shortening one that fails, and saying what it is charged to.
+// Handles a failed walk (a random sequence of moves): shortens it, and chooses the requirement that
+// loses points.
 import { type Play, type Trial, linesOf } from "./trial.js";
 
 export const ALL_WALKS = ["a1"];

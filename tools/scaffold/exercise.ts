@@ -47,8 +47,10 @@ export function studentFiles(exercise: Exercise, withSolution = false): Files {
     ...Object.fromEntries(
       present("main.ts", "messages.jsonl", PRIMITIVES).map((name) => [name, exercise.read(name)]),
     ),
-    // Remove the links to other pages of the manual, which the folder does not have.
-    "DATASHEET.md": datasheet.replace(/\[([^\]]*)\]\((?!#|https?:)[^)]*\)/g, "$1"),
+    // Remove the example and the links, which need files that the folder does not have.
+    "DATASHEET.md": datasheet
+      .replace(/^## Example\n[^]*?(?=^## )/m, "")
+      .replace(/\[([^\]]*)\]\((?!#|https?:)[^)]*\)/g, "$1"),
     [LAUNCHER]: launcherScript(),
     [MANIFEST]: json(manifestOf(exercise)),
     ...editorTypes(IMPORTS, exercise.has(PRIMITIVES) ? { "nucleo/exercise": PRIMITIVES } : {}),

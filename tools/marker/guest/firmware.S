@@ -1,6 +1,6 @@
 /*
- * All the firmware that the marker's machines need. A real BIOS would take twice as long to boot
- * them as all the rest. It gives the card its ports and its line, and starts QEMU's -kernel.
+ * Minimal firmware for the marker's virtual machines. It assigns the card's I/O ports and interrupt
+ * line, and starts the image given to QEMU's -kernel. A real BIOS would triple the boot time.
  */
 
 #define ROM 0xffff0000

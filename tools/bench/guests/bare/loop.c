@@ -1,4 +1,7 @@
-/* The limit: no kernel, no interrupts, no checks. It polls the card and copies each payload. */
+/*
+ * The benchmark's lower bound: a guest with no kernel, interrupts or checks, which polls the card
+ * and copies each payload.
+ */
 #include "../../../../boot/base.h"
 #include "../../../../boot/copy.h"
 #include "workloads.h"

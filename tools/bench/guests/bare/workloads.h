@@ -1,8 +1,8 @@
-/* The work of ../workloads.ts as C would do it: no bounds checks, and memory freed by hand. */
+/* The C version of ../workloads.ts. It has no bounds checks, and frees memory explicitly. */
 
 enum { MAX_SIZE = 100000, BLOCK_SIZE = 96 };
 
-/* The least that malloc could be: blocks of one size, on a free list. */
+/* The cheapest possible malloc: blocks of one size, on a free list. */
 static union block { union block *next; u8 bytes[BLOCK_SIZE]; } blocks[1024], *free_blocks;
 static u32 blocks_used;
 

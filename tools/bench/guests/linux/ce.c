@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
  * A Linux driver for the ce card: each read() of /dev/ce blocks for one message and returns its
- * header and payload. It has the same economy as ours: the reader looks at HEAD itself, and the
- * interrupt is enabled only while it sleeps.
+ * header and payload. Like our driver, it lets the reader check HEAD itself, and enables the
+ * interrupt only while the reader sleeps.
  */
 #include <linux/dma-mapping.h>
 #include <linux/interrupt.h>

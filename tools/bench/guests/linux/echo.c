@@ -1,4 +1,4 @@
-/* Linux's contender for the UDP echo, and the machine's only program: see tools/bench/guests/echo.ts. */
+/* The Linux version of tools/bench/guests/echo.ts, a UDP echo server. It runs as init. */
 #define _GNU_SOURCE
 #include <arpa/inet.h>
 #include <fcntl.h>

@@ -1,4 +1,4 @@
-/* Linux's contender, and the machine's only program. It does what tools/bench/guests/nucleo.ts does. */
+/* The Linux version of tools/bench/guests/nucleo.ts. It runs as init. */
 #define _GNU_SOURCE
 #include <fcntl.h>
 #include <sched.h>

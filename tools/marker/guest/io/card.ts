@@ -1,9 +1,5 @@
-// The examiner's hand on the card. Nothing here turns interrupts on, and its counters are wasm
-// globals, which a driver's stray stores cannot reach.
-//
-// The card is in loopback, so a staged message arrives during the very instruction that hands it
-// over. And the card hears of a driver's TXTAIL only when the examiner passes it on, so it sends at
-// the very instruction chosen too.
+// Lets the marker control and inspect the card from inside the kernel. Nothing here turns
+// interrupts on, and its counters are wasm globals, which a driver's stray stores cannot reach.
 import { inl, outl } from "nucleo/abi/cpu";
 import { TraceKind } from "nucleo/abi/host";
 import { IO_MEMORY_SIZE, USER_DATA_START } from "nucleo/abi/layout";

@@ -1,4 +1,4 @@
-// Stands in for kernel/io/net/ip/index.ts.
+// An empty replacement for kernel/io/net/ip/index.ts, so that a kernel for marking compiles faster.
 import { Mac } from "nucleo/io/drivers/frame";
 import { UserBuffer } from "nucleo/io/api/user_buffer";
 

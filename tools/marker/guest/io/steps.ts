@@ -1,5 +1,5 @@
-// A driver's steps: the moments just before and just after each call that it makes to the API. At
-// any one of them, the card can be made to move or the caller to stop.
+// Counts a driver's steps: the points just before and just after each call to the driver API. At
+// any step, the marker can make the card act, or stop the caller.
 import { disableInterrupts, enableInterrupts } from "nucleo/abi/cpu";
 import { MAX_PROCESSES } from "nucleo/abi/limits";
 import { Semaphore, callerId, semInit, semSignal, semWait } from "nucleo/io/api/services";

@@ -1,4 +1,5 @@
-// What the marker needs from `system`.
+// The primitives that a kernel for marking adds to `system`, to inspect processes and inject
+// interrupts.
 import { LogEvent } from "nucleo/abi/host";
 import { IO_MEMORY, SHARED_START, USER_DATA_START } from "nucleo/abi/layout";
 import { Table } from "nucleo/abi/table";

@@ -1,5 +1,5 @@
-// What a move draws its arguments from. Each move has a seed of its own, so that leaving one out of a
-// walk changes no other.
+// The random numbers for a move's arguments. Each move has its own seed, so that removing one from
+// a walk changes no other.
 
 export class Dice {
   constructor(private state: u32) {}

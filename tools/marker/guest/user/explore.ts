@@ -1,8 +1,5 @@
-// Playing one scene again and again, with something happening at the driver's first step, then at
-// its second, and so on to its last. A step is the moment before or after a call to the API.
-//
-// A scene is three functions: `before` sets it up, `during` is the part whose steps count, and
-// `after` judges it and leaves the driver as `before` expects to find it.
+// Searches for races by repeating a scenario, with an event injected at the driver's first step,
+// then at its second, and so on. A step is the point before or after a call to the driver API.
 import { Request } from "../protocol";
 import { ask, onPause, settle } from "./settle";
 import { setInStep } from "./story";

@@ -1,5 +1,5 @@
-// An exercise's moves, and playing one item of a walk. Any list of items is a fair walk, so a failing
-// one can be shortened by leaving items out.
+// Registers an exercise's moves, and runs one item of a walk. Any list of items is a valid walk, so
+// a failing walk can be shortened by removing items.
 import { Request } from "../protocol";
 import { HIGH, LOW, calls } from "./calls";
 import { dice } from "./dice";

@@ -1,4 +1,4 @@
-// Pointers that are not wholly the caller's, by as little as a byte.
+// Generates bad pointers for the checks. Some are outside the caller's memory by only one byte.
 import { SHARED_START } from "nucleo/abi/layout";
 import { Area, Call, judgeAborts } from "./calls";
 import { draw, oneOf } from "./dice";

@@ -1,4 +1,5 @@
-// Letting the driver run. The checks have the highest priority, so no caller runs until they wait.
+// Lets the driver and its callers run until they block. The checks have the highest priority, so no
+// caller runs until they wait.
 import { activate, semInit, semSignal, semWait } from "nucleo";
 import { Request } from "../protocol";
 import { examine } from "./primitives";

@@ -1,5 +1,5 @@
-// Checks, and how they report. A check tells its story as it goes, in lines that start "sent:" and
-// "expected:", so that even a hang or a panic has an explanation.
+// Registers checks, and reports their progress. A check prints lines that start with "sent:" and
+// "expected:" as it goes, so that even a hang or a panic can be explained.
 import { address, shutdown } from "nucleo";
 import { Request, WALKS } from "../protocol";
 import { printHolders } from "./history";

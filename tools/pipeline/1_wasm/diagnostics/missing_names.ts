@@ -72,7 +72,10 @@ const MEMBERS: Table = [
   [members("String", "toLocale\\w+"), "use `toLowerCase` or `toUpperCase`"],
   [members("String", "reverse"), 'write `text.split("").reverse().join("")`'],
   [members("Date", "toLocale\\w+|toJSON"), "use `toISOString` or `toUTCString`"],
-  [members("Date", "[gs]et\\w+"), "the clock is in UTC, so use `getUTCHours` and its kin"],
+  [
+    members("Date", "[gs]et\\w+"),
+    "the clock is in UTC, so use `getUTCHours` and the other UTC methods",
+  ],
   [
     members("Object", "keys|values|entries|fromEntries|assign|freeze"),
     "an object has just the fields of its class, so keep names and values in a Map",
