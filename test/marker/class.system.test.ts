@@ -85,7 +85,7 @@ test("a zip from Moodle: marks, blanks with their reasons, names, a copy, and pa
     /marked 8 of 8[^]*to review:\n.*Student C[^]*not marked:\n.*D_4.*\n.*E_5.*\n.*F_6.*\n.*G_7.*\n$/,
   );
 
-  expect(stderr).toMatch(/skipped:\n.*__MACOSX: .*\n.*grades.csv: it is no answer/);
+  expect(stderr).toMatch(/skipped:\n.*__MACOSX: .*\n.*grades.csv: it is not an answer/);
   const rows = await cellsOf(path.join(cwd, "marks.xlsx"));
   expect([rows.length, rows[1].slice(0, 4), rows[1].slice(-2), rows[4].slice(1, 3)]).toEqual([
     9,

@@ -39,11 +39,11 @@ function laidOut(random: Random, name: string, id: number, files: Files): Files 
 test.each(SEEDS)("seed %d", async (seed) => {
   for (const round of range(25)) {
     const random = new Random(1000 * seed + round);
-    const strays = STRAYS.filter(() => random.descendants(3) === 0);
+    const strays = STRAYS.filter(() => random.below(3) === 0);
     let files: Files = Object.fromEntries(strays.map((name) => [name, "?"]));
     const students: { name: string; source?: string }[] = [];
     // With fewer than two answers and no numbers, nothing tells a class from one student's folder.
-    while (students.filter(({ source }) => source).length < 2 || random.descendants(3) === 0) {
+    while (students.filter(({ source }) => source).length < 2 || random.below(3) === 0) {
       const name = `student${"abcdefghijklmnopqrstuvwxyz"[students.length]}`;
       const source = `import {} from "nucleo/driver" // ${name}`;
       const [own, isReadable] = await work(random, source);
