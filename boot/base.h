@@ -20,5 +20,8 @@ typedef double f64;
 #define UNUSED __attribute__((unused))
 #define LIKELY(x) __builtin_expect(!!(x), 1)
 #define UNLIKELY(x) __builtin_expect(!!(x), 0)
-/* gcc gives a leaf function no frame, and a backtrace from inside it would skip its caller. */
-#define KEEP_FRAME __asm__("" ::"X"(__builtin_frame_address(0)))
+/*
+ * gcc gives a leaf function no frame unless it uses the stack pointer, and a backtrace from inside it
+ * would skip its caller. __builtin_frame_address would also do, but stops loads moving out of loops.
+ */
+#define KEEP_FRAME ({ register void *stack __asm__("rsp"); __asm__("" ::"r"(stack)); })

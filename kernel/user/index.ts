@@ -59,9 +59,13 @@ class Header {
 }
 
 function newMessage(src: u32, bytes: usize, size: i32): Message {
-  const payload = new Uint8Array(size);
-  memory.copy(payload.dataStart, bytes, size);
-  return new Message(src, payload);
+  const buffer = changetype<ArrayBuffer>(__newBuffer(size, idof<ArrayBuffer>(), bytes));
+  // This is `Uint8Array.wrap(buffer)` without its checks.
+  const payload = __new(offsetof<Uint8Array>(), idof<Uint8Array>());
+  store<ArrayBuffer>(payload, buffer, offsetof<Uint8Array>("buffer"));
+  store<ArrayBuffer>(payload, buffer, offsetof<Uint8Array>("dataStart"));
+  store<i32>(payload, size, offsetof<Uint8Array>("byteLength"));
+  return new Message(src, changetype<Uint8Array>(payload));
 }
 
 /**

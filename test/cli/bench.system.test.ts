@@ -37,6 +37,7 @@ test("it gives a table, JSON and a chart, and the cost does not grow with 1,000 
     expect(figure(id)).toBeGreaterThan(figure(id, "limit"));
   expect(figure("echo64")).toBeGreaterThan(figure("receive64"));
   expect(figure("echo4084")).toBeGreaterThan(figure("echo1400"));
+  expect(figure("pause10") / figure("pause1")).toBeCloseTo(10, 0);
   for (const operation of ["receive", "pair", "trip"]) {
     expect(figure(`crowd1000.${operation}`) / figure(`crowd10.${operation}`)).toBeCloseTo(1, 1);
   }

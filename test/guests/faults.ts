@@ -39,6 +39,17 @@ faults.set("fill", (zero: u32): void => memory.fill(memoryEnd() - 4, 0, 5 + zero
 faults.set("null", (zero: u32): void => show(readThrough(changetype<Point>(zero))));
 faults.set("nullCopy", (zero: u32): void => memory.copy(zero, memoryEnd() - 100, 100 + zero));
 faults.set("index", (zero: u32): void => show([1, 2][zero + 2]));
+function ignore(_: i32): void {}
+faults.set("negativeIndex", (zero: u32): void => show([1, 2][<i32>zero - 1]));
+faults.set("negativeStore", (zero: u32): void => {
+  new Array<i32>(2)[<i32>zero - 1] = 1;
+});
+faults.set("indexInLoop", (zero: u32): void => {
+  const rows = [new Uint8Array(3), new Uint8Array(2)];
+  for (let index: i32 = zero; index < rows[0].length; index++) rows[1][index] = rows[0][index];
+});
+faults.set("nullArray", (zero: u32): void => ignore(changetype<i32[]>(zero)[0]));
+faults.set("nullLength", (zero: u32): void => ignore(changetype<Uint8Array>(zero).length));
 faults.set("division", (zero: u32): void => show(1 / zero));
 faults.set("overflow", (zero: u32): void => show(i32.MIN_VALUE / (<i32>zero - 1)));
 faults.set("unreachable", (_: u32): void => unreachable());

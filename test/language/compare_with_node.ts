@@ -6,17 +6,6 @@ import { onTestFinished } from "vitest";
 import { type BootOptions, boot } from "../../tools/harness/index.js";
 import { range, scratchFile } from "../support/guest.js";
 
-/**
- * Settings that run this many steps of the collector at every allocation, and overwrite freed
- * memory.
- */
-export const collecting = (steps: number) => ({
-  ASC_GC_GRANULARITY: 1,
-  ASC_GC_IDLEFACTOR: 0,
-  ASC_GC_SWEEPFACTOR: 100 * steps,
-  CHECK_HEAP: 1,
-});
-
 /** JavaScript definitions of AssemblyScript's own names. */
 const ON_NODE = `
   const i32 = (x) => x | 0, u32 = (x) => x >>> 0, f64 = Number, f32 = Math.fround;

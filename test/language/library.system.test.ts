@@ -1,7 +1,8 @@
 // Compares the standard library with Node's.
 import fs from "node:fs";
 import { expect, test } from "vitest";
-import { collecting, differences, describeDifferences } from "./compare_with_node.js";
+import { COLLECT_ALWAYS } from "../support/guest.js";
+import { differences, describeDifferences } from "./compare_with_node.js";
 import { FAMILIES } from "./library.js";
 import { SCALE, SEEDS } from "../support/random.js";
 
@@ -10,7 +11,7 @@ const prelude = ARGUMENTS.replace("seedOfRun = 1", `seedOfRun = ${SEEDS[0]}`);
 
 test.each(Object.entries(FAMILIES))("%s behave as on Node", async (family, cases) => {
   const rounds = (family.includes("arrays") ? 6 : 30) * SCALE;
-  const found = await differences({ prelude, cases, rounds, constants: collecting(1_000_000) });
+  const found = await differences({ prelude, cases, rounds, constants: COLLECT_ALWAYS });
   expect(found.length, describeDifferences(found.slice(0, 5))).toBe(0);
 });
 

@@ -1,7 +1,8 @@
 // Programs from AssemblyScript's bug reports, by report number, and corner cases that the
 // generators do not reach.
 import { expect, test } from "vitest";
-import { type Case, collecting, differences, describeDifferences } from "./compare_with_node.js";
+import { COLLECT_ALWAYS } from "../support/guest.js";
+import { type Case, differences, describeDifferences } from "./compare_with_node.js";
 import { PRELUDE } from "./programs.js";
 
 const REPORTS: Record<string, Case> = {
@@ -70,7 +71,7 @@ test("each gives what it gives on Node", async () => {
   const trial = {
     prelude: PRELUDE,
     cases: Object.values(REPORTS),
-    constants: collecting(1_000_000),
+    constants: COLLECT_ALWAYS,
   };
   expect(describeDifferences(await differences(trial))).toBe("");
 });

@@ -80,3 +80,6 @@ export function numbered(number: number, size = 4) {
 
 export const patterned = (size: number, salt = 0) =>
   Buffer.from(range(size).map((index) => (index * 7 + salt) % 251));
+
+/** Build constants that collect garbage at every allocation, and overwrite freed memory. */
+export const COLLECT_ALWAYS = { ASC_GC_GRANULARITY: 1, ASC_GC_IDLEFACTOR: 0, CHECK_HEAP: 1 };

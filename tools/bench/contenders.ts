@@ -25,6 +25,8 @@ export interface Contender extends Image {
   name: ContenderName;
   /** The image to boot for the UDP echo measurement. */
   echo?: Image;
+  /** The image that measures the garbage collector's pauses. */
+  pauses?: Image;
 }
 
 export const imageArguments = ({ kernel, initrd, commandLine }: Image): string[] => [
@@ -41,6 +43,7 @@ export async function nucleo(): Promise<Contender> {
     name: "nucleo",
     ...(await image("nucleo")),
     echo: await image("echo", ` ip=${MACHINE_IP}/24`),
+    pauses: await image("pauses"),
   };
 }
 

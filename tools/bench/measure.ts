@@ -7,7 +7,7 @@ import type { BootOptions } from "../harness/options.js";
 import { Machine } from "../harness/machine.js";
 import { ceQemu } from "../qemu/build.js";
 import { note } from "../support/progress.js";
-import { type Contender, type ContenderName, imageArguments } from "./contenders.js";
+import { type Contender, type ContenderName, type Image, imageArguments } from "./contenders.js";
 import { countEchoes } from "./echo.js";
 import { WORKLOADS, WORKLOAD_SIZE } from "./workloads.js";
 
@@ -25,6 +25,7 @@ export interface Row {
 }
 
 const SIZES = [64, 4084];
+const LIVE_MEBIBYTES = [1, 10];
 
 function summarise(samples: number[]): Figure {
   const sorted = samples.toSorted((a, b) => a - b).map((sample) => Math.round(sample * 10) / 10);
@@ -44,10 +45,10 @@ class Guest {
   ) {}
 
   /** Boots under emulation, even if KVM is available. */
-  static async boot(contender: Contender, options: BootOptions): Promise<Guest> {
+  static async boot(image: Image, options: BootOptions): Promise<Guest> {
     const qemu = await ceQemu();
     const args = [
-      ...imageArguments(contender),
+      ...imageArguments(image),
       ...acceleratorArguments({ accel: "tcg", icount: options.icount }),
       ...cardArguments(options),
     ];
@@ -134,6 +135,7 @@ export class Benchmark {
         "trip",
         "children",
         "work",
+        "pause",
         "crowd",
         "time",
         "socket",
@@ -165,11 +167,11 @@ export class Benchmark {
   }
 
   private async counting(
-    contender: Contender,
+    image: Image,
     flood: number | undefined,
     work: (guest: Guest) => Promise<void>,
   ): Promise<void> {
-    const guest = await Guest.boot(contender, { icount: true, flood });
+    const guest = await Guest.boot(image, { icount: true, flood });
     await work(guest).finally(() => guest.machine.stop());
   }
 
@@ -209,6 +211,15 @@ export class Benchmark {
         for (const [workload, { title, result }] of Object.entries(WORKLOADS)) {
           const each = await guest.work(workload, result(WORKLOAD_SIZE));
           this.record(`work.${workload}`, title, "instructions", name, each);
+        }
+      });
+    }
+    if (contender.pauses) {
+      await this.counting(contender.pauses, undefined, async (guest) => {
+        for (const size of LIVE_MEBIBYTES) {
+          guest.machine.type(`pause ${size}\n`);
+          const title = `longest collection, ${size} MiB live`;
+          this.record(`pause${size}`, title, "instructions", name, await guest.answer());
         }
       });
     }

@@ -31,7 +31,8 @@ const USER_STACK_TOP: u64 = USER_STACK_BOTTOM + 0x100000;
 const USER_STACK_START_SIZE: u64 = 0x3000;
 const INSTANCE: u64 = USER_STACK_TOP + 0x10000;
 const LINEAR_MEMORY: u64 = INSTANCE + INSTANCE_ROOM;
-const MAX_MEMORY_SIZE: u64 = 0x100000000;
+/** One wasm page short of 4 GiB, so that the heap's end address fits in 32 bits. */
+const MAX_MEMORY_SIZE: u64 = 0xffff0000;
 
 const SHARED_SIZE: u32 = USER_DATA_START - SHARED_START;
 const SHARED_PAGES: u32 = SHARED_SIZE / PAGE_SIZE;

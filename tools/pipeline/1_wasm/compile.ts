@@ -24,6 +24,14 @@ import { variablesOf } from "./debug_info/variables.js";
 /** asc identifies a runtime by its index in this list. */
 const RUNTIMES = ["stub", "minimal", "incremental"];
 
+/**
+ * Our heap replaces asc's incremental runtime. The exports of a top-level library file are global,
+ * which is how asc finds these functions.
+ */
+const HEAP_RUNTIME = `export {
+  __new, __newCopy, __renew, __link, __visit, __collect, __pin, __unpin, __alloc, __realloc, __free
+} from "nucleo/user/heap/index";`;
+
 const { DiagnosticCode: Code } = as;
 /** asc warnings that do not matter here. They are about other hosts, inlining or style. */
 const HARMLESS = [
@@ -67,7 +75,9 @@ function parse(name: ModuleName, job: Job, program: as.Program, sources: Sources
   program.parser = new FixedParser(program.diagnostics, program.sources);
   for (const { name, text } of sources.globals()) as.parse(program, text, name, false);
   const primitives = name === "user" ? [] : primitiveExports(partFor(name, job.library));
-  const runtime = `import "rt/index-${job.options.runtime}";`;
+  const hasHeap = job.options.runtime === "incremental";
+  if (hasHeap) as.parse(program, HEAP_RUNTIME, "~lib/heap_runtime.ts", false);
+  const runtime = `import "${hasHeap ? "heap_runtime" : `rt/index-${job.options.runtime}`}";`;
   as.parse(
     program,
     [runtime, MODULES[name].root, ...primitives].join("\n"),

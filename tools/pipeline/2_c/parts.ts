@@ -3,8 +3,9 @@
 //
 // wasm2c passes an instance pointer to every function. We remove it: a process has one instance of
 // a module, whose memory, globals and table are at known addresses.
-import type { ModuleName } from "../modules.js";
+import type { Job, ModuleName } from "../modules.js";
 import type { Place } from "./line_marks.js";
+import { peelLoops } from "./peel_loops.js";
 
 /** The file name in the debug information of code that has no TypeScript source. */
 export const NO_SOURCE = '#line 1 "wasm2c"';
@@ -132,7 +133,7 @@ SHARED void ${module}_instantiate(void) {
 }
 
 export function takeApart(
-  module: ModuleName,
+  { module, debug }: Job,
   header: string,
   source: string,
   places: Map<string, Place>,
@@ -143,6 +144,10 @@ export function takeApart(
       ([, name = "", hash = ""]) => [name, `0x${hash.replaceAll("\\x", "")}ull`],
     ),
   );
+  const optimised = (symbol: string, body: string): string =>
+    module !== "user" || debug || demangle(symbol).startsWith("w2c_user_~lib/")
+      ? body
+      : peelLoops(body);
   const definition = /^(\/\* export: .*\n)?(\w+ (w2c_\w+)\(.*\)) \{\n([^]*?)^\}$/gm;
   const functions = [...source.matchAll(definition)].map(
     ([, exported, head = "", symbol = "", body = ""]) => ({
@@ -150,7 +155,7 @@ export function takeApart(
       name: demangle(symbol.replace(`w2c_${module}_`, "")),
       isExport: !!exported,
       head: adapt(module, head, types).replace("()", "(void)"),
-      ...withLines(adapt(module, body, types), places),
+      ...withLines(optimised(symbol, adapt(module, body, types)), places),
     }),
   );
   const fields = between(header, `typedef struct w2c_${module} {`, "}").matchAll(

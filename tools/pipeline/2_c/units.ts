@@ -3,6 +3,7 @@
 // their text.
 import { layout } from "../../abi.js";
 import { type Job, REUSED_UNITS } from "../modules.js";
+import { INDEX_OPERATOR, withFastArrays } from "./array_access.js";
 import { renamed, symbolsIn } from "./identifiers.js";
 import { type CFunction, NO_SOURCE, type Parts, demangle } from "./parts.js";
 import { importsOf } from "./primitives.js";
@@ -13,21 +14,26 @@ import { importsOf } from "./primitives.js";
  */
 const SMALL = 70;
 /**
- * Functions that run rarely, to report an error, shut down or grow the heap. They are never
+ * Functions that run rarely, to report an error, shut down or grow an array. They are never
  * inlined.
  */
 const COLD =
-  /^(start:)?~lib\/nucleo\/(.*\/)?((faults|panic|log|report|backtrace|power)\/|(abortProcess|makeRoom)$)|^~lib\/array\/ensureCleared$/;
+  /^(start:)?~lib\/nucleo\/(.*\/)?((faults|panic|log|report|backtrace|power)\/|abortProcess$)|^~lib\/array\/ensureCleared$/;
 /**
  * The allocator and the collector. A program's faults never start here, so backtraces need not be
  * exact.
  */
-const RUNTIME = /^~lib\/(rt\/(itcms|tlsf)|nucleo\/user\/heap)\//;
+const RUNTIME = /^~lib\/nucleo\/user\/heap\//;
+/** The fast path of an allocation is inlined whatever its size, and the slow path never is. */
+const FAST_PATH = /\/user\/heap\/\w+\/(__new|newSmall|allocateSmall)$/;
+const SLOW_PATH = /\/user\/heap\/\w+\/(newLarge\w*|allocateLarge|openRegion|__collect)$/;
 /**
  * The collector's visitor functions. asc generates them for each program, from its classes and
  * globals.
  */
 const VISITOR = /~visit$|^~lib\/rt\/__visit_(globals|members)$/;
+/** A constructor in the user's code. gcc inlines it more readily, to make `new` cheap. */
+const OWN_CONSTRUCTOR = /^[^~].*#constructor$/;
 const LIBRARY = /^~lib\/|^~stack_check$/;
 const DRIVER = /~lib\/nucleo\/(io\/drivers\/ce\/(ce|card|index)|exercise\/io\/primitives)(\/|~|$)/;
 
@@ -98,8 +104,11 @@ class UnitWriter {
       for (const [value, symbol] of own) addresses.set(symbol, value);
       const storage = (each: CFunction): string =>
         !isCopied(each) && (each.isExport || shared.has(each)) ? "SHARED" : "static";
-      const hint = (each: CFunction): string =>
-        COLD.test(each.name) ? "__attribute__((cold, noinline))" : isCopied(each) ? "inline" : "";
+      const hint = (each: CFunction): string => {
+        if (COLD.test(each.name)) return "__attribute__((cold, noinline))";
+        const isOwnConstructor = module === "user" && OWN_CONSTRUCTOR.test(each.name);
+        return isCopied(each) || (isOwnConstructor && !shared.has(each)) ? "inline" : "";
+      };
       return [
         "#pragma GCC system_header",
         NO_SOURCE,
@@ -147,12 +156,14 @@ class UnitWriter {
       LOAD: isExact ? "FORCED_LOAD" : "LOAD",
       FUNC_PROLOGUE: keepsFrame ? "KEEP_FRAME" : "",
     });
-    return `${place}\n${head} { ${code} }`;
+    return `${place}\n${head} { ${module === "user" ? withFastArrays(name, code) : code} }`;
   }
 }
 
 const isSmall = ({ body, name }: CFunction): boolean =>
-  body.split(";").length <= SMALL && !COLD.test(name);
+  FAST_PATH.test(name) ||
+  INDEX_OPERATOR.test(name) ||
+  (body.split(";").length <= SMALL && !COLD.test(name) && !SLOW_PATH.test(name));
 
 /** The unit that a program's function belongs to. */
 function unitOf({ name }: CFunction): string {

@@ -58,7 +58,7 @@ export async function lower(compiled: Compiled, job: Job): Promise<ModuleFacts> 
   const [, source = "", header = ""] = files.map((file) => fs.readFileSync(file, "latin1"));
   for (const file of files) fs.rmSync(file);
 
-  const parts = takeApart(job.module, header, source, places);
+  const parts = takeApart(job, header, source, places);
   const fields = new Set<string>();
   for (const [name, text] of Object.entries(unitsOf(job, parts, fields)))
     fs.writeFileSync(path.join(job.folder, name), text);

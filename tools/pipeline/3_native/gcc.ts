@@ -45,7 +45,14 @@ const KERNEL_SPEED = [
 ];
 /** A function sets up its frame first, so that it appears in the backtrace wherever it faults. */
 const EXACT = ["-fno-shrink-wrap"];
-const PROGRAM_SPEED = ["-O2", "--param=max-inline-insns-single=120"];
+const PROGRAM_SPEED = [
+  "-O2",
+  "--param=max-inline-insns-single=120",
+  // One of gcc's peephole rules turns the `lea` of every array access into two instructions.
+  "-fno-peephole2",
+  // Splitting the library's small functions only adds instructions to their callers.
+  "-fno-partial-inlining",
+];
 
 export interface NativeOptions {
   debug: boolean;

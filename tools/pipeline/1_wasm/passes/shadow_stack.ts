@@ -14,7 +14,7 @@ import type { Sources } from "../sources.js";
 import { binaryenC } from "./binaryen_c.js";
 
 const MARK = "~lib/rt/__tostack";
-const COLLECTOR = "~lib/rt/itcms/step";
+const COLLECTOR = "~lib/nucleo/user/heap/collector/collectGarbage";
 /** Stands for any function that an indirect call could reach. */
 const ANY_FUNCTION = "*";
 
