@@ -47,6 +47,7 @@ IMPORT(void, machine, awaitInterrupt) { ASM("sti; hlt; cli", ); }
 /* The nops cost the emulator no time, and bring its speed close to one instruction a nanosecond. */
 IMPORT(void, machine, admitInterrupts) { u32 turns; ASM("mov $200, %0; sti; 1: nop; nop; nop; dec %0; jnz 1b; cli", "=r"(turns)); }
 IMPORT(void, machine, halt) { for (;;) ASM("cli; hlt", ); }
+IMPORT(u32, machine, compareAndSwap, u32 at, u64 expected, u64 value) { bool equal; __asm__ volatile("cmpxchg %3, %1" : "=@ccz"(equal), "+m"(LOAD(system, u64, at, 0)), "+a"(expected) : "r"(value) : "memory"); return LIKELY(equal); }
 IMPORT(u64, machine, frameAddress) { return (u64)__builtin_frame_address(0); }
 
 void switch_context(u64 from, u64 to);

@@ -22,6 +22,8 @@ UNUSED static u8 *const system_memory = system_base, *const io_memory = io_base;
     ASM("sti", );                                                      \
     __attribute__((cleanup(leave_io))) char in_io
 #define FLATTEN __attribute__((flatten))
+#define SECTION_system(name)
+#define SECTION_io(name) __attribute__((section(".text." #name))) /* see link.ld */
 
 INLINE void leave_io(UNUSED char *in_io) {
     ASM("cli", );
@@ -32,7 +34,7 @@ INLINE void leave_io(UNUSED char *in_io) {
  */
 #define PRIMITIVE(number, module, name, result, parameters, ...)                  \
     __asm__(".globl primitive_number_" #name "; primitive_number_" #name " = " #number); \
-    static FLATTEN result primitive_##name parameters {                           \
+    static FLATTEN SECTION_##module(name) result primitive_##name parameters {    \
         ENTER_##module;                                                           \
         return w2c_##module##_primitive_##name(__VA_ARGS__); \
     }

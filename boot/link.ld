@@ -11,7 +11,8 @@ PHDRS {
 
 SECTIONS {
     . = IMAGE_START;
-    .text : { KEEP(*(.multiboot)) *kernel.o(.text .text.*) } :kernel_text
+    /* `receive` comes first so that its usual path is in one page: QEMU is slow to jump to another. */
+    .text : { KEEP(*(.multiboot)) *kernel.o(.text.receive) *kernel.o(.text .text.*) } :kernel_text
     . = ALIGN(PAGE_SIZE);
     kernelTextEnd = .;
     .rodata : { *kernel.o(.rodata .rodata.*) } :kernel_constants

@@ -1,4 +1,4 @@
-// The exports of the `system` module that `io` calls. All but the first five must be called with
+// The exports of the `system` module that `io` calls. All but the first seven must be called with
 // interrupts off, so drivers use the wrappers in io/api/services.ts.
 import { LogEvent } from "./host";
 import { IpSetting } from "./network";
@@ -8,11 +8,12 @@ export declare function callerId(): u32;
 export declare function isHarnessed(): bool;
 export declare function configuredAddress(): i64;
 export declare function configuredIp(setting: IpSetting): i64;
+export declare function kernelSemTryWait(id: u32): bool;
+export declare function kernelSemTrySignal(id: u32): bool;
 
 export declare function kernelSemInit(value: u32, name: string): u32;
 export declare function kernelSemWait(id: u32): void;
 export declare function kernelSemWaitUntil(id: u32, deadline: u64): bool;
-export declare function kernelSemTryWait(id: u32): bool;
 export declare function kernelSemSignal(id: u32): void;
 export declare function deadlineAfter(ms: u32): u64;
 export declare function nanoseconds(): u64;

@@ -97,6 +97,7 @@ export {
 export {
   kernelSemInit,
   kernelSemSignal,
+  kernelSemTrySignal,
   kernelSemTryWait,
   kernelSemWait,
   kernelSemWaitUntil,

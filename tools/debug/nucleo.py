@@ -85,7 +85,7 @@ def semaphores() -> None:
             waiters.append(str(process.field("id").number))
             process = process.field("next")
         waiting = f", waiting: {' '.join(waiters)}" if waiters else ""
-        print(f"semaphore {semaphore_name(identifier)}: count {counts.item(identifier).number}{waiting}")
+        print(f"semaphore {semaphore_name(identifier)}: count {max(counts.item(identifier).number, 0)}{waiting}")
 
 
 @command
@@ -126,7 +126,7 @@ def attach() -> None:
     for setting in ("confirm off", "pagination off", "breakpoint pending off"):
         gdb.execute(f"set {setting}")
     # `step` passes over the glue and AssemblyScript's standard library.
-    for pattern in ("wasm2c", "boot/*", "std/assembly/*", "std/assembly/*/*", "kernel/user/runtime.ts", "kernel/user/console.ts", "kernel/user/show.ts", "kernel/user/heap.ts"):
+    for pattern in ("wasm2c", "boot/*", "std/assembly/*", "std/assembly/*/*", "kernel/user/runtime.ts", "kernel/user/console.ts", "kernel/user/show.ts", "kernel/user/heap/*"):
         gdb.execute(f"skip -gfile {pattern}", to_string=True)
     gdb.execute(f"target remote {os.environ['NUCLEO_SOCKET']}", to_string=True)
     if "enabled" in gdb.execute("monitor info kvm", to_string=True):

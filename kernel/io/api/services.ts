@@ -26,6 +26,7 @@ export function semInit(value: u32, name: string = "unnamed"): Semaphore {
 
 /** Takes a token, blocking until there is one. */
 export function semWait(semaphore: Semaphore): void {
+  if (semTryWait(semaphore)) return;
   disableInterrupts();
   system.kernelSemWait(semaphore);
   enableInterrupts();
@@ -73,14 +74,12 @@ export function deadlineAfter(ms: u32): Time {
 
 /** Takes a token if there is one, without blocking. Returns true if it took one. */
 export function semTryWait(semaphore: Semaphore): bool {
-  disableInterrupts();
-  const taken = system.kernelSemTryWait(semaphore);
-  enableInterrupts();
-  return taken;
+  return system.kernelSemTryWait(semaphore);
 }
 
 /** Adds a token, waking the first waiter if there is one. */
 export function semSignal(semaphore: Semaphore): void {
+  if (system.kernelSemTrySignal(semaphore)) return;
   disableInterrupts();
   system.kernelSemSignal(semaphore);
   enableInterrupts();

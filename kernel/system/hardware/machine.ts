@@ -27,6 +27,11 @@ export declare function awaitInterrupt(): void;
 /** Spins for a thousand instructions with interrupts on. */
 export declare function admitInterrupts(): void;
 export declare function halt(): void;
+/**
+ * Stores `value` at an offset in this module's memory if `expected` is there, and returns true if it
+ * did. It is one instruction (CMPXCHG), so no interrupt can come between the test and the store.
+ */
+export declare function compareAndSwap(offset: usize, expected: i64, value: i64): bool;
 
 /**
  * Switches from one kernel stack to another, and returns when some process switches back. Both

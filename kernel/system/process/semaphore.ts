@@ -1,9 +1,11 @@
 // Counting semaphores. Ids below MAX_SEMAPHORES belong to the program, and the rest to drivers.
+import { disableInterrupts, enableInterrupts } from "../../abi/cpu";
 import { TraceKind } from "../../abi/host";
 import { MAX_SEMAPHORES } from "../../abi/limits";
 import { Table } from "../../abi/table";
 import { abortCurrent, panic } from "../hardware/panic";
 import { deadlineAfter, nanoseconds } from "../hardware/clock";
+import { compareAndSwap } from "../hardware/machine";
 import { blockUntil } from "./timer";
 import { Queue } from "./queue";
 import { block, current, wake } from "./scheduler";
@@ -26,26 +28,27 @@ function create(id: u32, value: u32): u32 {
   return id;
 }
 
-function tryWait(id: u32): bool {
+/** If there is no token, it sets the count to `whenEmpty`. */
+function tryWait(id: u32, whenEmpty: i64): bool {
   const left = counts[id] - 1;
   counts[id] = left;
   if (left < 0) {
-    counts[id] = 0;
+    counts[id] = whenEmpty;
     return false;
   }
   trace(TraceKind.SemPass, id, left);
   return true;
 }
 
-function wait(id: u32): void {
-  if (tryWait(id)) return;
+function wait(id: u32, whenEmpty: i64): void {
+  if (tryWait(id, whenEmpty)) return;
   trace(TraceKind.SemBlock, id);
   waiters[id].insertByPriority(current);
   block(id);
 }
 
-function waitUntil(id: u32, deadline: u64): bool {
-  if (tryWait(id)) return true;
+function waitUntil(id: u32, deadline: u64, whenEmpty: i64): bool {
+  if (tryWait(id, whenEmpty)) return true;
   if (deadline == 0 || nanoseconds() >= deadline) return false;
   trace(TraceKind.SemBlock, id);
   waiters[id].insertByPriority(current);
@@ -71,12 +74,12 @@ export function semInit(value: u32): i32 {
 
 /** @primitive */
 export function semWait(id: u32): void {
-  wait(checkUser(id));
+  wait(checkUser(id), 0);
 }
 
 /** @primitive */
 export function semWaitWithin(id: u32, ms: u32): bool {
-  return waitUntil(checkUser(id), deadlineAfter(ms));
+  return waitUntil(checkUser(id), deadlineAfter(ms), 0);
 }
 
 /** @primitive */
@@ -86,8 +89,14 @@ export function semSignal(id: u32): void {
 
 // The same operations for `io`. A driver's semaphore ids are checked too.
 
+/** A kernel semaphore has this count instead of 0 whenever a process may be waiting on it. */
+const CONTENDED: i64 = -1;
+
 function checkKernel(id: u32): u32 {
-  if (id - MAX_SEMAPHORES >= kernelSemaphores) panic("a driver used the bad semaphore id %d", id);
+  if (id - MAX_SEMAPHORES >= kernelSemaphores) {
+    disableInterrupts();
+    panic("a driver used the bad semaphore id %d", id);
+  }
   return id;
 }
 
@@ -99,20 +108,45 @@ export function kernelSemInit(value: u32, name: usize): u32 {
   return create(id, value);
 }
 
-export function kernelSemTryWait(id: u32): bool {
-  return tryWait(checkKernel(id));
-}
-
 export function kernelSemWait(id: u32): void {
-  wait(checkKernel(id));
+  wait(checkKernel(id), CONTENDED);
 }
 
 export function kernelSemWaitUntil(id: u32, deadline: u64): bool {
-  return waitUntil(checkKernel(id), deadline);
+  return waitUntil(checkKernel(id), deadline, CONTENDED);
 }
 
+/** Call `kernelSemTrySignal` first, which checks the id. */
 export function kernelSemSignal(id: u32): void {
-  signal(checkKernel(id));
+  if (!waiters[id].first) counts[id] = max(counts[id], 0);
+  signal(id);
+}
+
+// The next two functions neither block nor wake a process, and may be called with interrupts on.
+// Turning interrupts off and on again is slow under emulation, and most calls do not need it.
+
+export function kernelSemTryWait(id: u32): bool {
+  const count = counts[checkKernel(id)];
+  if (count <= 0) return false;
+  if (replaceCount(id, count, count - 1)) return true;
+  disableInterrupts();
+  const taken = tryWait(id, CONTENDED);
+  enableInterrupts();
+  return taken;
+}
+
+/** Adds a token and returns true, or returns false if the caller must use `kernelSemSignal`. */
+export function kernelSemTrySignal(id: u32): bool {
+  const count = counts[checkKernel(id)];
+  return count >= 0 && replaceCount(id, count, count + 1);
+}
+
+/**
+ * Fails if an interrupt has changed the count since it was read. It always fails under `--trace`,
+ * where a change and its event must happen together.
+ */
+function replaceCount(id: u32, old: i64, count: i64): bool {
+  return !TRACE && compareAndSwap(changetype<usize>(counts) + id * sizeof<i64>(), old, count);
 }
 
 export function kernelSemaphoreName(id: u32): usize {
