@@ -60,6 +60,7 @@ export function editorTypes(
     ".types/assemblyscript.d.ts": fs.readFileSync(
       path.join(assemblyscript, "std/assembly/index.d.ts"),
     ),
+    ".types/runtime.d.ts": fs.readFileSync(path.join(assemblyscript, "std/assembly/rt/index.d.ts")),
     ".types/flags.d.ts": fs.readFileSync(inPackage("kernel/flags.d.ts")),
     ".types/globals.d.ts": fs.readFileSync(inPackage("kernel/globals.d.ts")),
     "tsconfig.json": json({
