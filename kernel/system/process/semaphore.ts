@@ -5,7 +5,7 @@ import { MAX_SEMAPHORES } from "../../abi/limits";
 import { Table } from "../../abi/table";
 import { abortCurrent, panic } from "../hardware/panic";
 import { deadlineAfter, nanoseconds } from "../hardware/clock";
-import { compareAndSwap } from "../hardware/machine";
+import { compareAndSwap, peek64, systemMemory } from "../hardware/machine";
 import { blockUntil } from "./timer";
 import { Queue } from "./queue";
 import { block, current, wake } from "./scheduler";
@@ -126,7 +126,7 @@ export function kernelSemSignal(id: u32): void {
 // Turning interrupts off and on again is slow under emulation, and most calls do not need it.
 
 export function kernelSemTryWait(id: u32): bool {
-  const count = counts[checkKernel(id)];
+  const count = readCount(checkKernel(id));
   if (count <= 0) return false;
   if (replaceCount(id, count, count - 1)) return true;
   disableInterrupts();
@@ -137,8 +137,17 @@ export function kernelSemTryWait(id: u32): bool {
 
 /** Adds a token and returns true, or returns false if the caller must use `kernelSemSignal`. */
 export function kernelSemTrySignal(id: u32): bool {
-  const count = counts[checkKernel(id)];
+  const count = readCount(checkKernel(id));
   return count >= 0 && replaceCount(id, count, count + 1);
+}
+
+function offsetOfCount(id: u32): usize {
+  return changetype<usize>(counts) + id * sizeof<i64>();
+}
+
+/** The compiler may not move this read out of a loop, so a driver can poll with `semTryWait`. */
+function readCount(id: u32): i64 {
+  return peek64(systemMemory() + offsetOfCount(id));
 }
 
 /**
@@ -146,7 +155,7 @@ export function kernelSemTrySignal(id: u32): bool {
  * where a change and its event must happen together.
  */
 function replaceCount(id: u32, old: i64, count: i64): bool {
-  return !TRACE && compareAndSwap(changetype<usize>(counts) + id * sizeof<i64>(), old, count);
+  return !TRACE && compareAndSwap(offsetOfCount(id), old, count);
 }
 
 export function kernelSemaphoreName(id: u32): usize {
