@@ -7,7 +7,7 @@ const LAYERS = {
   "kernel/io": ["api", "drivers", "net|console"],
   tools: [
     "support",
-    "net|qemu|exercise",
+    "net|qemu|exercise|i18n",
     "pipeline",
     "harness",
     "trace|image|scaffold",
@@ -48,6 +48,11 @@ export default {
       "the tools see only the kernel's abi",
       { path: "^tools/", pathNot: GUESTS },
       { path: `^kernel/(?!abi/)|${GUESTS}` },
+    ),
+    rule(
+      "the marker's engine knows no device",
+      { path: "^tools/marker/guest/engine/" },
+      { path: "^tools/marker/guest/ring/|^kernel/io/drivers/" },
     ),
     rule(
       "a driver sees no other, but for what Intel's cards share",

@@ -23,8 +23,8 @@ export default typescript.config(
     rules: { "@typescript-eslint/no-unused-vars": "off" },
   },
   {
-    // In AssemblyScript, 64-bit literals are exact.
+    // In AssemblyScript, 64-bit literals are exact, and a namespace is the way to group strings.
     files: ["kernel/**", "test/guests/**", "tools/*/guest/**", "exercises/**", "tutorial/**"],
-    rules: { "no-loss-of-precision": "off" },
+    rules: { "no-loss-of-precision": "off", "@typescript-eslint/no-namespace": "off" },
   },
 );

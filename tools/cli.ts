@@ -200,9 +200,12 @@ nucleo
   .option("--xlsx <file.xlsx>", "write the same rows as an Excel workbook")
   .option("--feedback <folder>", "write an HTML page for each student, and one for the class")
   .option("--trace <folder>", "write a trace page for each failed check")
-  .action(async (paths, options) =>
-    exitWith((await import("./commands/grade.js")).grade(paths, options)),
-  );
+  .option("--lang <en|it>", "the language of the reports (default: en)")
+  .action(async (paths, options) => {
+    // The compiler takes a while to start, so let it do that while the rest of the command loads.
+    await (await import("./pipeline/compiler_pool.js")).warmUp();
+    return exitWith((await import("./commands/grade.js")).grade(paths, options));
+  });
 
 nucleo
   .command("bench")

@@ -1,8 +1,10 @@
-// The moves that the marker walks over; and the checks, each with its name, its points and the
-// requirement of TASK.md that it is about.
+// The roles of the requirements in TASK.md, the moves for the walks, and the checks. Each check has a
+// name, its points and the requirement that it tests.
 import { MAX_PAYLOAD } from "nucleo";
 import {
   CHAINED,
+  RingRole,
+  Role,
   TIGHT,
   arrive,
   arriveDuringCall,
@@ -21,6 +23,7 @@ import {
   plural,
   preemptEverywhere,
   receivingMoves,
+  role,
   runLong,
   sent,
   take,
@@ -34,6 +37,20 @@ import {
 import { Model } from "./model";
 
 export { main } from "nucleo/marker";
+
+role(Role.Setup, "physical");
+role(RingRole.SevenBuffers, "seven");
+role(Role.Batches, "count");
+role(Role.DeviceRace, "anyTime");
+role(Role.LongRun, "order");
+role(RingRole.Data, "payload");
+role(RingRole.Results, "outputs");
+role(Role.Sleeping, "block");
+role(RingRole.ShortBuffer, "small");
+role(RingRole.Recycling, "giveBack");
+role(RingRole.LongMessages, "large");
+role(Role.Locking, "mutex");
+role(Role.BadPointers, "pointers");
 
 const model = new Model();
 useInbox(model);

@@ -1,5 +1,5 @@
-// The moves that the marker walks over; and the checks, each with its name, its points and the
-// requirement of TASK.md that it is about.
+// The roles of the requirements in TASK.md, the moves for the walks, and the checks. Each check has a
+// name, its points and the requirement that it tests.
 import { MAX_PAYLOAD } from "nucleo";
 import {
   CHAINED,
@@ -7,6 +7,8 @@ import {
   Kind,
   LOW,
   ROOMY,
+  RingRole,
+  Role,
   TIGHT,
   arrive,
   arriveDuringCall,
@@ -32,6 +34,7 @@ import {
   preemptEverywhere,
   priority,
   receivingMoves,
+  role,
   runLong,
   sent,
   spoilPointer,
@@ -46,6 +49,20 @@ import {
 import { Model } from "./model";
 
 export { main } from "nucleo/marker";
+
+role(Role.Setup, "physical");
+role(RingRole.SevenBuffers, "seven");
+role(Role.Batches, "count");
+role(Role.DeviceRace, "anyTime");
+role(Role.LongRun, "order");
+role(Role.Sleeping, "block");
+role(RingRole.DeadProcess, "dead");
+role(RingRole.Data, "payload");
+role(RingRole.Results, "outputs");
+role(RingRole.ShortBuffer, "small");
+role(RingRole.Recycling, "giveBack");
+role(Role.Locking, "mutex");
+role(Role.BadPointers, "pointers");
 
 const model = new Model();
 useInbox(model);
@@ -84,7 +101,7 @@ move(Kind.Alone, 3, "dead", (): void => {
   model.disown(holder);
   if (calls.length > 0) arriveSome(1);
 });
-move(Kind.Alone, 1, "noClaim", (): void => {
+move(Kind.Failure, 1, "noClaim", (): void => {
   const call = model.receiveBy(model.make(ROOMY, LOW));
   call.doomed = true;
   call.start();

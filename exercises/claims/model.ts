@@ -1,6 +1,6 @@
 // What `waitnet` and `receive` must do, for the checks to judge them by.
 import { receive, waitnet } from "nucleo/exercise";
-import { Arguments, Call, IMAGE_SIZE, Inbox, LOW, calls, fail, holds, plural } from "nucleo/marker";
+import { Arguments, Call, Inbox, LOW, calls, fail, holds, plural } from "nucleo/marker";
 
 const BOTH = "waitnet and receive";
 
@@ -66,7 +66,7 @@ export class Model extends Inbox {
     while (this.unread.length > 0 || calls.length > 0) {
       const holders = this.holders;
       if (holders.length > 0) this.receiveBy(holders[holders.length - 1]).start();
-      else if (calls.length == 0) this.make(IMAGE_SIZE, LOW).start();
+      else if (calls.length == 0) this.make(this.roomForAny, LOW).start();
       else this.arrive(1);
       this.judge();
     }

@@ -1,9 +1,11 @@
-// The moves that the marker walks over; and the checks, each with its name, its points and the
-// requirement of TASK.md that it is about.
+// The roles of the requirements in TASK.md, the moves for the walks, and the checks. Each check has a
+// name, its points and the requirement that it tests.
 import {
   ALL_BUFFERS,
   Kind,
   LOW,
+  RingRole,
+  Role,
   calls,
   check,
   expectFreeing,
@@ -17,6 +19,7 @@ import {
   plural,
   post,
   preemptSender,
+  role,
   sendAll,
   sendDuringInterrupt,
   sendLong,
@@ -28,6 +31,20 @@ import {
 import { Model, DATA } from "./model";
 
 export { main } from "nucleo/marker";
+
+role(Role.Setup, "handOver");
+role(RingRole.Header, "header");
+role(RingRole.Data, "payload");
+role(RingRole.NoRoom, "full");
+role(RingRole.WakeAll, "wake");
+role(RingRole.OneWrite, "once");
+role(RingRole.NoMemory, "noBuffer");
+role(RingRole.Recycling, "free");
+role(Role.Batches, "free");
+role(Role.DeviceRace, "anyTime");
+role(Role.LongRun, "order");
+role(Role.Locking, "mutex");
+role(Role.BadPointers, "pointers");
 
 const model = new Model();
 useOutbox(model);
@@ -42,7 +59,7 @@ function sendTooLong(size: u64): void {
   call.start();
 }
 
-move(Kind.Alone, 1, "tooLong", (): void => sendTooLong(oneOf(TOO_LONG)));
+move(Kind.Failure, 1, "tooLong", (): void => sendTooLong(oneOf(TOO_LONG)));
 
 check("hands-over", 2, "handOver", (): void => {
   expectNoBufferYet();

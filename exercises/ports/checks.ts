@@ -1,10 +1,12 @@
-// The moves that the marker walks over; and the checks, each with its name, its points and the
-// requirement of TASK.md that it is about.
+// The roles of the requirements in TASK.md, the moves for the walks, and the checks. Each check has a
+// name, its points and the requirement that it tests.
 import { MAX_PAYLOAD } from "nucleo";
 import {
   Kind,
   LOW,
   ROOMY,
+  RingRole,
+  Role,
   TIGHT,
   arrive,
   arriveDuringCall,
@@ -25,6 +27,7 @@ import {
   oneOf,
   preemptEverywhere,
   receivingMoves,
+  role,
   runLong,
   sent,
   take,
@@ -36,6 +39,21 @@ import {
 import { Model, PORTS } from "./model";
 
 export { main } from "nucleo/marker";
+
+role(Role.Setup, "physical");
+role(RingRole.SevenBuffers, "seven");
+role(Role.Batches, "count");
+role(Role.DeviceRace, "anyTime");
+role(RingRole.Data, "payload");
+role(RingRole.Results, "outputs");
+role(Role.Basic, "port");
+role(Role.LongRun, "order");
+role(Role.Sleeping, "block");
+role(RingRole.ShortBuffer, "small");
+role(RingRole.Recycling, "giveBack");
+role(Role.Basic, "bounded");
+role(Role.Locking, "mutex");
+role(Role.BadPointers, "pointers");
 
 const model = new Model();
 useInbox(model);

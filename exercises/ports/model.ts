@@ -1,18 +1,7 @@
 // What `receive` must do, for the checks to judge it by.
 import { MAX_PAYLOAD } from "nucleo";
 import { receive } from "nucleo/exercise";
-import {
-  Arguments,
-  Call,
-  IMAGE_SIZE,
-  Inbox,
-  LOW,
-  calls,
-  leadOf,
-  oneOf,
-  plural,
-  sizeOf,
-} from "nucleo/marker";
+import { Arguments, Call, Inbox, LOW, calls, leadOf, oneOf, plural, sizeOf } from "nucleo/marker";
 
 export const PORTS: i32 = 16;
 const QUEUE_SIZE: u32 = 4;
@@ -66,7 +55,7 @@ export class Model extends Inbox {
   windUp(): void {
     while (this.unread.length > 0 || calls.length > 0) {
       this.lead = calls.length > 0 ? calls[0].args.other : leadOf(this.unread[0]);
-      if (calls.length == 0) this.make(IMAGE_SIZE, LOW).start();
+      if (calls.length == 0) this.make(this.roomForAny, LOW).start();
       else this.arrive(1);
       this.judge();
     }

@@ -1,5 +1,5 @@
-// The moves that the marker walks over; and the checks, each with its name, its points and the
-// requirement of TASK.md that it is about.
+// The roles of the requirements in TASK.md, the moves for the walks, and the checks. Each check has a
+// name, its points and the requirement that it tests.
 import { MAX_PAYLOAD } from "nucleo";
 import {
   ALL_BUFFERS,
@@ -7,6 +7,8 @@ import {
   Call,
   Kind,
   LOW,
+  RingRole,
+  Role,
   check,
   draw,
   expectFreeing,
@@ -19,6 +21,7 @@ import {
   plural,
   post,
   preemptSender,
+  role,
   sendAll,
   sendDuringCall,
   sendDuringInterrupt,
@@ -32,6 +35,18 @@ import { Model } from "./model";
 
 export { main } from "nucleo/marker";
 
+role(Role.Setup, "handOver");
+role(RingRole.Header, "header");
+role(RingRole.Data, "payload");
+role(RingRole.NoRoom, "full");
+role(RingRole.NoMemory, "noBuffer");
+role(RingRole.Recycling, "free");
+role(Role.Batches, "free");
+role(Role.DeviceRace, "anyTime");
+role(Role.LongRun, "order");
+role(Role.Locking, "mutex");
+role(Role.BadPointers, "pointers");
+
 const model = new Model();
 useOutbox(model);
 sendingMoves(model);
@@ -44,7 +59,7 @@ function makeTooLong(size: u64): Call {
   return call;
 }
 
-move(Kind.Alone, 1, "tooLong", (): void => {
+move(Kind.Failure, 1, "tooLong", (): void => {
   const call = makeTooLong(oneOf(TOO_LONG));
   if (draw(2) == 0) call.move(Area.Msg, 0).flaw = ", and msg null";
   call.start();

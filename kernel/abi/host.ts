@@ -46,6 +46,9 @@ export enum LogEvent {
   Ring,
   /** The rest of the line was logged by a driver. */
   DriverSays,
+  /** Only from a kernel for marking: a mistake of the driver, and the step of a race. */
+  Mistake,
+  RaceStep,
 }
 
 /**

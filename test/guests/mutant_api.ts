@@ -2,7 +2,7 @@
 // its mutants.
 import { configuredAddress } from "nucleo/abi/system";
 
-export * from "nucleo/marker/io/api";
+export * from "nucleo/marker/engine/io/api";
 
 export function mutant(): i64 {
   return configuredAddress();

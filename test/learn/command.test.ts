@@ -47,6 +47,10 @@ test("with no terminal it marks once, and moves on only when the lesson has pass
     /^registers +done .*\ndma +now .*\npolling +later /,
   );
   expect(read("ce.ts")).toBe(solutionOf(lessons[0]));
+  expect((await learn("--lesson", "registers", "--list")).stdout).toMatch(/^registers +now /);
+  expect((await learn("--lang", "it", "--once")).stdout).toMatch(
+    /Il tuo risultato[^]*accaduto: +TAIL vale ancora 0\n +stato: +anello: /,
+  );
 });
 
 test("hints come in turn, in the language that was chosen, and a jump keeps the learner's file", async () => {
@@ -87,11 +91,24 @@ test.each([
   ]);
 });
 
-test("bad usage, and a folder that has another driver, are refused", async () => {
-  const { folder, at, learn, read } = learner();
+test("bad usage, and an exercise's folder, are refused", async () => {
+  const { folder, learn } = learner();
   expect((await learn("--step", "x")).stderr).toContain("they are registers, dma");
   expect((await learn("--lang", "de")).stderr).toContain("en or it");
-  fs.mkdirSync(folder);
+  await nucleo(["exam", folder]);
+  expect(await learn()).toMatchObject({
+    exitCode: 2,
+    stderr: expect.stringContaining("is an exercise's folder"),
+  });
+});
+
+test("a folder that has lost learn.json is taken up again, and its driver is kept", async () => {
+  const { at, learn, read } = learner();
+  await learn("--list");
   fs.writeFileSync(at("ce.ts"), "mine");
-  expect([(await learn()).exitCode, read("ce.ts")]).toEqual([2, "mine"]);
+  fs.writeFileSync(at("learn.json"), "");
+  expect((await learn("--list")).stderr).toContain("If you delete that file");
+  for (const lost of ["learn.json", "tsconfig.json"]) fs.rmSync(at(lost));
+  expect((await learn("--list")).stdout).toMatch(/^registers +now/);
+  expect([read("ce.ts"), fs.existsSync(at("tsconfig.json"))]).toEqual(["mine", true]);
 });

@@ -11,7 +11,7 @@ import {
 } from "../../tools/learn/lessons.js";
 import { judge } from "../../tools/learn/verdict.js";
 import { mark } from "../../tools/marker/marker.js";
-import { OWN_QUEUE, edited } from "../marker/answers.js";
+import { OWN_QUEUE, edited, textOf } from "../marker/answers.js";
 
 type Mistake = [RegExp, ...[string | RegExp, string][]];
 
@@ -22,11 +22,14 @@ type Mistake = [RegExp, ...[string | RegExp, string][]];
 const MISTAKES: Record<string, Mistake[]> = {
   registers: [
     [/TAIL is still 0[^]*write to HEAD was ignored/, ["headPort + 4", "headPort"]],
-    [/a port that is not in the card's BAR0/, ["  headPort = card.ioBase(0);\n", ""]],
+    [/a port that is not the card's/, ["  headPort = card.ioBase(0);\n", ""]],
   ],
   dma: [
-    [/RING is not the physical address/, ["physicalAddress(ring)", "changetype<u32>(ring)"]],
-    [/dropped 1[^]*bus mastering is off/, ["  card.enableBusMastering();\n", ""]],
+    [/RING is given .* use physicalAddress/, ["physicalAddress(ring)", "changetype<u32>(ring)"]],
+    [
+      /^init does not call card.enableBusMastering(?![^]*PCI)/,
+      ["  card.enableBusMastering();\n", ""],
+    ],
   ],
   polling: [
     [/returned before the message had come/, ["while (inl(headPort) == 0);", "inl(headPort);"]],
@@ -36,6 +39,11 @@ const MISTAKES: Record<string, Mistake[]> = {
     ],
   ],
   deliver: [
+    [/uses 8 bytes, but UserBuffer.check was given only 4/, ["check(len, 8)", "check(len, 4)"]],
+    [
+      /uses 21 bytes, but UserBuffer.check was given only 1/,
+      ["check(msg, message.len)", "check(msg, 1)"],
+    ],
     [
       /starts with the message's header/,
       ["write(message.payload", "write(changetype<usize>(message)"],
@@ -46,16 +54,17 @@ const MISTAKES: Record<string, Mistake[]> = {
     ],
   ],
   ring: [
-    [/writing 8 to TAIL was ignored/, ["outl(tailPort, 7)", "outl(tailPort, 8)"]],
+    [/ignores this write of 8/, ["outl(tailPort, 7)", "outl(tailPort, 8)"]],
     [/two calls both got message 1/, ["at(ring[toread]", "at(ring[0]"]],
   ],
   wrap: [
-    [/writing 8 to TAIL was ignored|dropped/, ["(toread + 1) % 8", "toread + 1"]],
+    [/ignores this write of 8[^]*toread=9/, ["(toread + 1) % 8", "toread + 1"]],
+    [/descriptor 7, whose addr has not been set(?![^]*virtual)/, ["i < 8", "i < 7"]],
     [/dropped/, [/(outl\(tailPort, toread\);)\s*(.*)/, "$2 $1"]],
   ],
   interrupt: [
-    [/never answers the interrupt by reading HEAD/, ["inl(headPort));\n  }", "0);\n  }"]],
-    [/loops without waiting for an interrupt/, ["    waitForInterrupt();\n", ""]],
+    [/without reading HEAD/, ["inl(headPort));\n  }", "0);\n  }"]],
+    [/interrupt process never stopped running/, ["    waitForInterrupt();\n", ""]],
   ],
   sleep: [
     [
@@ -70,7 +79,7 @@ const MISTAKES: Record<string, Mistake[]> = {
   ],
   mutex: [
     [
-      /"mutex" is held by process \d, whose call of receive returned false/,
+      /returned false without semSignal on this semaphore \(semWait\(mutex/,
       [/semSignal\(mutex\);\s*return false/, "return false"],
     ],
     [/both got message|instead of message/, [/(semWait\(mutex\);)\s*(.*)/, "$2 $1"]],
@@ -87,7 +96,7 @@ const AHEAD = [solutionOf(last), OWN_QUEUE, fs.readFileSync("kernel/io/drivers/c
 
 async function toldOf(lesson: Lesson, source: string) {
   const { failure } = await judge(exercise, lesson, source);
-  return failure ? [failure.happened, ...failure.state, ...failure.clues].join("\n") : "passed";
+  return failure ? textOf(failure) : "passed";
 }
 
 describe.each(lessons)("$name", (lesson) => {

@@ -1,7 +1,8 @@
 // The text and the size of each lesson of the tutorial.
 import { diffLines } from "diff";
 import { describe, expect, test } from "vitest";
-import { LANGUAGES, solutionOf, startOf, lessons, textOf } from "../../tools/learn/lessons.js";
+import { LANGUAGES } from "../../tools/i18n/translate.js";
+import { solutionOf, startOf, lessons, textOf } from "../../tools/learn/lessons.js";
 
 describe.each(lessons)("$name", (lesson) => {
   test.each(LANGUAGES)("in %s it has all its parts, and fits two screens", (language) => {

@@ -1,9 +1,9 @@
 // Right and wrong answers to the exercise, each a few edits away from the plain solution.
 import fs from "node:fs";
 import type { Exercise } from "../../tools/exercise/exercise.js";
-import { explain } from "../../tools/marker/explain.js";
-import { checker, mark } from "../../tools/marker/marker.js";
-import { runTrial } from "../../tools/marker/trial.js";
+import { type Explanation, type Finding, explain } from "../../tools/marker/explain.js";
+import { checker, markBuild } from "../../tools/marker/marker.js";
+import { planFor, runTrial } from "../../tools/marker/trial.js";
 
 export const PLAIN = fs.readFileSync("test/marker/answers/plain.ts", "utf8");
 
@@ -15,17 +15,28 @@ export function edited(source: string, ...edits: [string | RegExp, string][]) {
   }, source);
 }
 
-/** What one check says happened, with the state of the driver; "passed" if nothing did. */
+/** What one check says went wrong, with the state of the driver, or "passed". */
 export async function failureOf(exercise: Exercise, source: string, name: string) {
   const built = await checker(exercise, source);
   const check = exercise.checks.find((each) => each.name === name)!;
-  const trial = await runTrial({ exercise, built }, check);
-  // Its own scenes may leave the fault to the walks.
-  const failure = trial.passed
-    ? (await mark(exercise, source)).checks.find((each) => each.name === name)!.failure
-    : explain(trial, built, source);
-  return failure ? [failure.happened, ...failure.state, ...failure.clues].join("\n") : "passed";
+  const setting = { exercise, built };
+  const own = await runTrial(setting, planFor(check));
+  // The check's own scenarios may leave the fault to the walks.
+  const trial = own.passed ? (await markBuild(setting, source))[1].get(check)! : own;
+  if (trial.passed) return "passed";
+  const { findings, explanation } = explain(trial, built.symbols, source);
+  return textOf({ findings, ...explanation });
 }
+
+export const textOf = ({
+  findings,
+  happened,
+  state,
+  clues,
+}: Explanation & { findings: Finding[] }) =>
+  [...findings.map(({ text, code }) => `${text} (${code})`), happened, ...state, ...clues].join(
+    "\n",
+  );
 
 const plain = (...edits: [string | RegExp, string][]) => edited(PLAIN, ...edits);
 const ADVANCE = "net.toread = (net.toread + 1) % DIM_RING;";
@@ -150,13 +161,13 @@ export const WRONG: [string, string, string, RegExp][] = [
       ["Message.at(", "changetype<Message>("],
     ),
     "physical-addresses",
-    /addr is not the physical address/,
+    /addr of descriptor 0 is 0x\w+, which is not a buffer's physical address/,
   ],
   [
     "a buffer in the kernel's own memory",
     plain(["physicalAddress(Message.allocate())", "0x100000"]),
     "seven-buffers",
-    /ce: .*0x100000, outside the driver's memory: store the buffer's physical address/,
+    /is 0x100000, which is not a buffer's physical address[^]*dropped 7/,
   ],
   [
     "header copied to the user",
@@ -204,7 +215,7 @@ export const WRONG: [string, string, string, RegExp][] = [
     "interrupt never answered",
     plain(["const head = inl(net.iHEAD);", "const head = net.old_head;"]),
     "blocking",
-    /never answers the interrupt/,
+    /without reading HEAD, so interrupts never stop/,
   ],
   ["no bus mastering", plain(["  card.enableBusMastering();", ""]), "seven-buffers", /dropped 7 /],
   [
@@ -224,7 +235,7 @@ export const WRONG: [string, string, string, RegExp][] = [
     "mutex kept on false",
     plain([TOKEN_BACK, "semSignal(net.messages);"]),
     "retry-after-false",
-    /waits at ce.ts:\d+, `semWait\(net.mutex\);`.* held by process \d, whose call of receive returned false\nring: HEAD=1 TAIL=7/,
+    /returned false without semSignal[^]*waits at ce.ts:\d+, `semWait\(net.mutex\);`\nring: HEAD=1 TAIL=7/,
   ],
   [
     "user pointer dereferenced",
@@ -236,7 +247,7 @@ export const WRONG: [string, string, string, RegExp][] = [
     "copied after the mutex is given up",
     plain([COPY, ""], ["  return true;", `${COPY} return true;`]),
     "mutual-exclusion",
-    /instead of message[^]*the marker struck at ce.ts:\d+/,
+    /instead of message[^]*a caller was preempted at ce.ts:\d+/,
   ],
   [
     "*len read twice",

@@ -70,15 +70,15 @@ test("a zip from Moodle: marks, blanks with their reasons, names, a copy, and pa
   expect(exitCode).toBe(1);
   expect(fs.readFileSync(path.join(cwd, "marks.csv"), "utf8").trim().split("\r\n")).toEqual(
     [
-      /race-at-tail-write,error,name,id,note$/,
-      /^class.zip\/Niccolò <b>_1_assignsubmission_file_,30,30,.*,,Niccolò <b>,1,$/,
-      /,27,30,.*,Student B,2,$/,
-      /,30,30,.*,Student C,3,this is a copy of the model answer$/,
-      /_,,30,,.*no such file as ce.ts.*,Student D,4,$/,
-      /_,,30,,.*more than one candidate: .*a\/ce.ts and .*b\/ce.ts,Student E,5,$/,
-      /_,,30,,.*ce.ts is empty,Student F,6,$/,
-      /_,,30,,.*it is not a zip.*,Student G,7,$/,
-      /_,0,30,0,.*Student H_8_assignsubmission_file_\/ce.ts:1:\d+: error.*,Student H,8,$/,
+      /race-at-tail-write,error,name,id,note,cause,blocked$/,
+      /^class.zip\/Niccolò <b>_1_assignsubmission_file_,30,30,.*,,Niccolò <b>,1,,,$/,
+      /,27,30,.*,Student B,2,,.*stayed blocked.*,re[\w-]+$/,
+      /,30,30,.*,Student C,3,this is a copy of the model answer,,$/,
+      /_,,30,,.*no such file as ce.ts.*,Student D,4,,,$/,
+      /_,,30,,.*more than one candidate: .*a\/ce.ts and .*b\/ce.ts,Student E,5,,,$/,
+      /_,,30,,.*ce.ts is empty,Student F,6,,,$/,
+      /_,,30,,.*it is not a zip.*,Student G,7,,,$/,
+      /_,0,30,0,.*Student H_8_assignsubmission_file_\/ce.ts:1:\d+: error.*,Student H,8,,,$/,
     ].map((pattern) => expect.stringMatching(pattern)),
   );
   expect(stderr).toMatch(
@@ -244,7 +244,7 @@ test("a copy is one whatever its names, comments and layout; another right answe
   ).toEqual([true, false, false, false]);
 });
 
-test("Ctrl-C keeps the rows that are finished", async () => {
+test("Ctrl-C keeps the finished marks, and leaves the others blank with a reason", async () => {
   const cwd = folderOf(
     Object.fromEntries(
       range(40).map((index) => [`class/${index}/ce.ts`, index === 0 ? "" : PLAIN]),
@@ -255,10 +255,12 @@ test("Ctrl-C keeps the rows that are finished", async () => {
   child.kill("SIGINT");
   const { exitCode, stdout, stderr } = await child;
   const rows = fs.readFileSync(path.join(cwd, "marks.csv"), "utf8").trim().split("\r\n").slice(1);
-  expect([exitCode, JSON.parse(stdout).length, rows[1]]).toEqual([
-    130,
+  const waiting = rows.filter((row) => /^class\/\d+,,30,,+marking was stopped/.test(row));
+  expect([
+    exitCode,
+    JSON.parse(stdout).length,
     rows.length,
-    expect.stringMatching(/^class\/\d+,30,30/),
-  ]);
-  expect(stderr).toContain(`stopped after ${rows.length} of 40`);
+    rows.filter((row) => !waiting.includes(row))[1],
+  ]).toEqual([130, 40, 40, expect.stringMatching(/^class\/\d+,30,30/)]);
+  expect(stderr).toContain(`stopped after ${40 - waiting.length} of 40`);
 });

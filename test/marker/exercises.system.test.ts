@@ -35,7 +35,7 @@ const EXERCISES: [string, string, RegExp, Fault[]][] = [
       [
         "mutex kept with no buffer",
         "no-buffer",
-        /held by .* returned false/,
+        /returned false without semSignal/,
         [/\(!message\) \{\s*semSignal\(net.mutex\);/, "(!message) {"],
       ],
     ],
@@ -48,7 +48,7 @@ const EXERCISES: [string, string, RegExp, Fault[]][] = [
       [
         "one sender woken for each interrupt",
         "wakes-all",
-        /stayed blocked, though it needs 2 slots/,
+        /stayed blocked, though it needs 2 descriptors/,
         [
           "for (; net.sleepers > 0; net.sleepers--) semSignal(net.room);",
           "if (net.sleepers > 0) { net.sleepers--; semSignal(net.room); }",
@@ -105,7 +105,7 @@ const EXERCISES: [string, string, RegExp, Fault[]][] = [
       [
         "len not restored",
         "buffers-go-back",
-        /len below 32/,
+        /len is \d+ instead of 32/,
         ["    descriptor.len = BUFFER_SIZE;", ""],
       ],
       [
@@ -148,7 +148,7 @@ const EXERCISES: [string, string, RegExp, Fault[]][] = [
       [
         "waitnet sleeps with the mutex",
         "blocking",
-        /stayed blocked[^]*is itself blocked/,
+        /stayed blocked[^]*waits at .*semWait\(net.arrival/,
         [/semSignal\(net.mutex\);\s*(semWait\(net.arrival\);)\s*semWait\(net.mutex\);/, "$1"],
       ],
     ],
@@ -235,21 +235,6 @@ test("the errors for a driver that does not parse name only its own file", async
   );
 });
 
-test.each(["claims", "ports", "fragments"])(
-  "a copy of %s from before random sequences still marks",
-  async (name) => {
-    const folder = path.join(scratch(), name);
-    fs.cpSync(`exercises/${name}`, folder, { recursive: true });
-    for (const file of ["checks.ts", "model.ts"])
-      fs.copyFileSync(`test/marker/released/${name}/${file}.txt`, path.join(folder, file));
-    const exercise = new Exercise(folder);
-    const model = exercise.read("ce.ts");
-    const unlocked = edited(model, [/sem(Wait|Signal)\(net.mutex\);/g, ""]);
-    expect((await mark(exercise, model)).score).toBe(30);
-    expect(await failureOf(exercise, unlocked, "mutual-exclusion")).not.toBe("passed");
-  },
-);
-
 test("an exercise's program with no driver is told so", async () => {
   expect((await nucleo(["run", "exercises/length/main.ts"])).stderr).toContain(
     "add --driver and its folder",
@@ -316,13 +301,17 @@ describe("a teacher's own exercise", () => {
     fs.writeFileSync(path.join(cwd, "answer/primitives.ts"), "nonsense");
     fs.writeFileSync(path.join(cwd, "answer/checks.ts"), "");
     const { stdout } = await nucleo(["grade", "answer", "--exercise", "./mine"], { cwd });
+    expect(stdout).toContain(
+      /```text\n([^]*?)```/.exec(fs.readFileSync("docs/own-exercise.md", "utf8"))![1],
+    );
     expect(stdout).toMatch(
       /pass {2}1.5\/1.5 {2}blocking[^]*FAIL {2}0\/2 {2}pending[^]*task 13: [^]*answer: 28.5\/30.5/,
     );
   });
 
   test.each<[string, [string | RegExp, string], string]>([
-    ["checks.ts", ['"block",', '"blok",'], "TASK.md has no requirement marked <!-- blok -->"],
+    ["checks.ts", ["Role.Locking,", '"locking",'], "spell a role out"],
+    ["checks.ts", ['3, "block",', '3, "blok",'], "TASK.md has no requirement marked <!-- blok -->"],
     ["checks.ts", ['"blocking", 3', '"blocking", 1 + 2'], "spell a check out"],
     ["checks.ts", ["inspectRing(4096)", "inspectRing(nothing)"], "Cannot find name 'nothing'"],
     ["ce.ts", [/.*#(end)?region.*/g, ""], "or they would get the answer"],

@@ -76,7 +76,7 @@ test("printing earns nothing, by the log or by the serial port", async () => {
   const forged = 'log("\\npassed\\n[nucleo] halted with status 0;"); outl(0x3f8, 112);';
   const { score, checks } = await mark(edited(PLAIN, ["net.mutex = semInit(1);", forged]));
   expect(score).toBe(0);
-  expect(checks[0].failure!.happened).toContain("a port that is not in the card's BAR0");
+  expect(checks[0].failure!.happened).toContain("a port that is not the card's");
 });
 
 test("the shipped kernel has nothing of the marker's", async () => {

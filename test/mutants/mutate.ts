@@ -17,19 +17,36 @@ const OPERATORS: Record<string, string[]> = {
 };
 /** The calls whose place among the statements matters to other processes, or to the card. */
 const ORDERED = /^(semWait|semSignal|outl|waitForInterrupt)\(|\.free\(\)/;
+const isConditional = (node: ts.Node) => ts.isIfStatement(node) || ts.isWhileStatement(node);
 const squeezed = (text: string) => text.replace(/\s+/g, " ").slice(0, 70).trim();
+
+export interface Mutant {
+  /** It has no line number, so that it outlives edits elsewhere. */
+  name: string;
+  /** The statement that is changed, any that it is moved past, and the `if` or `while` around it. */
+  statements: string[];
+  /** The changed statement's line in the model answer. */
+  line: number;
+}
 
 export function mutate(source: string, skeleton: string) {
   const file = ts.createSourceFile("ce.ts", source, ts.ScriptTarget.Latest, true);
-  /** Each mutant's description. It has no line number, so that it outlives edits elsewhere. */
-  const mutants: string[] = [];
+  const mutants: Mutant[] = [];
   const seen = new Map<string, number>();
   let where = "";
+  let current: ts.Node = file;
+  const lineOf = (node: ts.Node) => file.getLineAndCharacterOfPosition(node.getStart()).line + 1;
 
-  function when(what: string) {
+  function when(what: string, neighbour?: ts.Node) {
     const text = `${where}: ${what}`;
     seen.set(text, (seen.get(text) ?? 0) + 1);
-    mutants.push(seen.get(text)! > 1 ? `${text} (${seen.get(text)})` : text);
+    mutants.push({
+      name: seen.get(text)! > 1 ? `${text} (${seen.get(text)})` : text,
+      line: lineOf(current),
+      statements: [current, neighbour, ts.findAncestor(current.parent, isConditional)].flatMap(
+        (node) => (node ? `${where}: ${node.getText().split("\n")[0]}` : []),
+      ),
+    });
     return `mutant() == ${mutants.length}`;
   }
 
@@ -75,13 +92,16 @@ export function mutate(source: string, skeleton: string) {
 
   function block(statements: readonly ts.Statement[]) {
     const [before, after] = [0, 1].map(() => statements.map(() => ""));
+    const outer = current;
     const bodies = statements.map((statement, index) => {
-      if (!ts.isExpressionStatement(statement)) return rewrite(statement);
+      current = statement;
+      const mark = `/*line ${lineOf(statement)}*/`;
+      if (!ts.isExpressionStatement(statement)) return mark + rewrite(statement);
       const text = statement.getText();
       const name = squeezed(text);
       const absent = [when(`without ${name}`)];
       if (/^sem(Wait|Signal)\(/.test(text))
-        after[index] += `if (${when(`twice ${name}`)}) ${text}\n`;
+        after[index] += `${mark} if (${when(`twice ${name}`)}) ${text}\n`;
       const [previous, next] = [statements[index - 1], statements[index + 1]];
       if (where !== "init" && ORDERED.test(text)) {
         const declared =
@@ -89,16 +109,17 @@ export function mutate(source: string, skeleton: string) {
           ts.isVariableStatement(previous) &&
           previous.declarationList.declarations[0].name.getText();
         if (previous && !(declared && new RegExp(`\\b${declared}\\b`).test(text))) {
-          absent.push(when(`${name} before ${squeezed(previous.getText())}`));
-          before[index - 1] += `if (${absent.at(-1)}) ${text}\n`;
+          absent.push(when(`${name} before ${squeezed(previous.getText())}`, previous));
+          before[index - 1] += `${mark} if (${absent.at(-1)}) ${text}\n`;
         }
         if (next && !ts.isReturnStatement(next) && !ORDERED.test(next.getText())) {
-          absent.push(when(`${name} after ${squeezed(next.getText())}`));
-          after[index + 1] += `if (${absent.at(-1)}) ${text}\n`;
+          absent.push(when(`${name} after ${squeezed(next.getText())}`, next));
+          after[index + 1] += `${mark} if (${absent.at(-1)}) ${text}\n`;
         }
       }
-      return `if (!(${absent.join(" || ")})) { ${rewrite(statement.expression)}; }`;
+      return `${mark} if (!(${absent.join(" || ")})) { ${rewrite(statement.expression)}; }`;
     });
+    current = outer;
     return bodies.map((body, index) => `${before[index]}${body}\n${after[index]}`).join("");
   }
 
@@ -109,5 +130,17 @@ export function mutate(source: string, skeleton: string) {
     where = statement.name!.text;
     return source.slice(statement.getStart(), statement.body.getStart()) + rewrite(statement.body);
   });
-  return { mutants, source: [`import { mutant } from "nucleo/driver";`, ...parts].join("\n") };
+  const combined = [`import { mutant } from "nucleo/driver";`, ...parts].join("\n");
+  /** The line of the model answer from which a line of the combined source comes. */
+  const originOf = (line: number) =>
+    Number(
+      [
+        ...combined
+          .split("\n")
+          .slice(0, line)
+          .join()
+          .matchAll(/\/\*line (\d+)/g),
+      ].at(-1)?.[1],
+    );
+  return { mutants, source: combined, originOf };
 }

@@ -2,11 +2,13 @@
 // scripts or external resources.
 import path from "node:path";
 import type { Exercise } from "../exercise/exercise.js";
+import { type Translate, english } from "../i18n/translate.js";
 import type { Verdict } from "../marker/marker.js";
 import { Markup, type Part, markup } from "../support/markup.js";
 import type { Skipped } from "./entries.js";
 import type { Marks } from "./marks.js";
-import { detailsOf } from "./reports.js";
+import { type Detail, blockedBy, causeDetails, detailsOf } from "./reports.js";
+import { translateRequirement } from "./translated_marks.js";
 
 export const CLASS_PAGE = "index.html";
 
@@ -25,9 +27,9 @@ pre { overflow-x: auto; } progress { width: 8rem; } .points { white-space: nowra
 .pass { color: #1a7f37; } .fail { color: #cf222e; }
 `);
 
-const page = (title: string, body: Markup): string =>
+const page = (title: string, body: Markup, say: Translate): string =>
   markup`<!doctype html>
-<html lang="en">
+<html lang="${say === english ? "en" : "it"}">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width">
 <meta name="color-scheme" content="light dark">
@@ -40,8 +42,8 @@ ${body}
 
 const whoIs = ({ name, id, folder }: Marks): string =>
   name ? `${name}${id ? ` (${id})` : ""}` : path.basename(path.resolve(folder));
-const scoreOf = ({ score, maxScore }: Marks): string =>
-  score === null ? "not marked" : `${score}/${maxScore}`;
+const scoreOf = ({ score, maxScore }: Marks, say: Translate): string =>
+  score === null ? say("not marked") : `${score}/${maxScore}`;
 
 /** A file name that is valid on any system and unique within the class. */
 export const pageName = (marks: Marks, index: number): string =>
@@ -50,51 +52,65 @@ export const pageName = (marks: Marks, index: number): string =>
     .replace(/^-|-$/g, "")
     .slice(0, 50)}.html`;
 
-function verdictRow({ name, passed, points, maxPoints, failure }: Verdict): Markup {
-  const details =
-    failure &&
-    detailsOf(failure).map(([label, text]) => markup`<dt>${label}</dt><dd>${withCode(text)}</dd>`);
-  return markup`<tr><td class="points ${passed ? "pass" : "fail"}">${passed ? "pass" : "FAIL"} ${points}/${maxPoints}</td><td><b>${name}</b>${details && markup`<dl>${details}</dl>`}</td></tr>\n`;
+const titleOf = (exercise: Exercise, say: Translate): string =>
+  (say !== english &&
+    exercise.has("TESTO.md") &&
+    /^# +(.*)/m.exec(exercise.read("TESTO.md"))?.[1]) ||
+  exercise.title;
+
+const list = (details: Detail[], say: Translate): Markup =>
+  markup`<dl>${details.map(([label, text]) => markup`<dt>${say(label)}</dt><dd>${withCode(text)}</dd>`)}</dl>`;
+
+function verdictRow(verdict: Verdict, marks: Marks, say: Translate): Markup {
+  const { name, passed, points, maxPoints, failure } = verdict;
+  const blocked = blockedBy(verdict, marks, say);
+  const details = blocked ? `: ${blocked}` : failure && list(detailsOf(failure), say);
+  const status = passed ? "pass" : blocked ? "" : "FAIL";
+  return markup`<tr><td class="points ${status.toLowerCase()}">${status} ${points}/${maxPoints}</td><td><b>${name}</b>${details}</td></tr>\n`;
 }
 
 /** The page leaves out `marks.note`, which is only for the teacher. */
-export function studentPage(marks: Marks, exercise: Exercise): string {
+export function studentPage(marks: Marks, exercise: Exercise, say: Translate): string {
   const why = marks.score === null ? "It could not be marked:" : "The driver does not build:";
+  const causes = marks.causes?.map((cause, index) => list(causeDetails(cause, index, say), say));
   const body =
     marks.error === undefined
-      ? markup`<table>\n${marks.checks.map(verdictRow)}</table>`
-      : markup`<p>${why}</p><pre>${marks.error}</pre>`;
-  return page(`${whoIs(marks)}: ${scoreOf(marks)}`, markup`<p>${exercise.title}</p>\n${body}`);
+      ? markup`${causes}<table>\n${marks.checks.map((verdict) => verdictRow(verdict, marks, say))}</table>`
+      : markup`<p>${say(why)}</p><pre>${marks.error}</pre>`;
+  const title = `${whoIs(marks)}: ${scoreOf(marks, say)}`;
+  return page(title, markup`<p>${titleOf(exercise, say)}</p>\n${body}`, say);
 }
 
-/** `all` has `undefined` for each student who has not been marked yet. */
 export function classPage(
-  all: (Marks | undefined)[],
+  all: Marks[],
   exercise: Exercise,
   skipped: Skipped[],
+  say: Translate,
 ): string {
-  const ran = all.filter((marks): marks is Marks => !!marks && marks.error === undefined);
+  const ran = all.filter(({ error }) => error === undefined);
   const checks = exercise.checks
     .map((check, index) => ({
       ...check,
       failures: ran.filter((marks) => !marks.checks[index]?.passed).length,
     }))
     .sort((a, b) => b.failures - a.failures)
-    .map(
-      ({ name, failures, requirement }) =>
-        markup`<tr><td class="points">${name}</td><td class="points"><progress value="${failures}" max="${ran.length || 1}"></progress> ${failures} of ${ran.length}</td><td>${requirement.number}. ${withCode(requirement.text)}</td></tr>\n`,
-    );
-  const students = all.map(
-    (marks, index) =>
-      marks &&
-      markup`<tr><td><a href="${encodeURIComponent(pageName(marks, index))}">${whoIs(marks)}</a></td><td class="points">${scoreOf(marks)}</td><td>${marks.error?.split("\n")[0] ?? marks.note}</td></tr>\n`,
-  );
+    .map(({ name, failures, requirement }) => {
+      const { number, text } = translateRequirement(requirement, exercise, say);
+      return markup`<tr><td class="points">${name}</td><td class="points"><progress value="${failures}" max="${ran.length || 1}"></progress> ${say(`${failures} of ${ran.length}`)}</td><td>${number}. ${withCode(text)}</td></tr>\n`;
+    });
+  const students = all.map((marks, index) => {
+    const remarks = [marks.error?.split("\n")[0], marks.causes?.[0]?.text, marks.note];
+    return markup`<tr><td><a href="${encodeURIComponent(pageName(marks, index))}">${whoIs(marks)}</a></td><td class="points">${scoreOf(marks, say)}</td><td>${remarks.filter(Boolean).join("; ")}</td></tr>\n`;
+  });
+  const heads = (...names: string[]): Markup =>
+    markup`<tr>${names.map((name) => markup`<th>${say(name)}</th>`)}</tr>`;
   return page(
-    exercise.title,
-    markup`<h2>The checks that fail most</h2>
-<p>Among the ${ran.length} answers that build.</p>
-<table>\n<tr><th>check</th><th>failed by</th><th>requirement</th></tr>\n${checks}</table>
-<h2>Students</h2>
-<table>\n<tr><th>student</th><th>score</th><th>note</th></tr>\n${students}</table>${skipped.length === 0 ? "" : markup`\n<h2>Skipped</h2>\n<table>\n${skipped.map(({ label, reason }) => markup`<tr><td>${label}</td><td>${reason}</td></tr>\n`)}</table>`}`,
+    titleOf(exercise, say),
+    markup`<h2>${say("The checks that fail most")}</h2>
+<p>${say(`Among the ${ran.length} answers that build.`)}</p>
+<table>\n${heads("check", "failed by", "requirement")}\n${checks}</table>
+<h2>${say("Students")}</h2>
+<table>\n${heads("student", "score", "note")}\n${students}</table>${skipped.length === 0 ? "" : markup`\n<h2>${say("Skipped")}</h2>\n<table>\n${skipped.map(({ label, reason }) => markup`<tr><td>${label}</td><td>${say(reason)}</td></tr>\n`)}</table>`}`,
+    say,
   );
 }

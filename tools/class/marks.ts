@@ -1,11 +1,10 @@
 // Marks one submission: chooses the exercise and the file that is the answer, and runs the marker.
-import fs from "node:fs";
 import { DEFAULT_EXERCISE, DRIVER } from "../exercise/answer.js";
 import { Exercise, builtInNames } from "../exercise/exercise.js";
 import { type Result, mark } from "../marker/marker.js";
 import { UserError } from "../support/errors.js";
-import { inPackage } from "../support/paths.js";
-import { isCopy, isUntouched } from "./copies.js";
+import { isUntouched } from "./copies.js";
+import { copyNote, duplicateNote, wrongExerciseNote } from "./notes.js";
 import type { Candidate, Submission } from "./submissions.js";
 import type { Student } from "./student_names.js";
 
@@ -58,30 +57,42 @@ function answerIn(
     : `there is no such file as ${DRIVER} in ${folder}`;
 }
 
-function copyNote(source: string, exercise: Exercise): string | undefined {
-  const originals = {
-    "the model answer": exercise.read(DRIVER),
-    "the kernel's own driver": fs.readFileSync(inPackage("kernel/io/drivers/ce/ce.ts"), "utf8"),
-  };
-  const found = Object.entries(originals).find(([, original]) =>
-    isCopy(source, original, exercise.skeleton),
-  );
-  return found && `this is a copy of ${found[0]}`;
+function identityOf(
+  { name, id }: Submission,
+  exercise: Exercise,
+): Pick<Marks, "exercise" | "name" | "id"> {
+  return { exercise: exercise.name, ...(name && { name }), ...(id && { id }) };
 }
 
+export function unmarked(submission: Submission, exercise: Exercise, error: string): Marks {
+  const { folder } = submission;
+  const { maxScore } = exercise;
+  return {
+    folder,
+    passed: false,
+    score: null,
+    maxScore,
+    error,
+    checks: [],
+    ...identityOf(submission, exercise),
+  };
+}
+
+/** `all` has the whole class. `traces` is a folder for the trace pages of failed checks. */
 export async function markSubmission(
   submission: Submission,
+  all: Submission[],
   exercise: Exercise,
   traces?: string,
 ): Promise<Marks> {
-  const { folder, name, id } = submission;
-  const who = { exercise: exercise.name, ...(name && { name }), ...(id && { id }) };
   const answer = answerIn(submission, exercise);
-  if (typeof answer === "string") {
-    const { maxScore } = exercise;
-    return { folder, passed: false, score: null, maxScore, error: answer, checks: [], ...who };
-  }
-  const note = copyNote(answer.source, exercise);
+  const notes = [
+    wrongExerciseNote(submission, exercise),
+    duplicateNote(submission, all),
+    typeof answer !== "string" && copyNote(answer.source, exercise),
+  ].filter(Boolean);
+  const note = notes.length > 0 && { note: notes.join("; ") };
+  if (typeof answer === "string") return { ...unmarked(submission, exercise, answer), ...note };
   const result = await mark(exercise, answer.source, { label: answer.label, traces });
-  return { folder, ...result, ...who, ...(note && { note }) };
+  return { folder: submission.folder, ...result, ...identityOf(submission, exercise), ...note };
 }

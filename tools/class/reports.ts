@@ -1,54 +1,90 @@
 // Formats marks as a text report, as CSV and as an Excel workbook.
 import type { Exercise } from "../exercise/exercise.js";
-import type { Failure } from "../marker/causes.js";
-import type { Explanation } from "../marker/explain.js";
-import type { Verdict } from "../marker/marker.js";
+import type { Translate } from "../i18n/translate.js";
+import { type Explanation, type Finding, placeOf } from "../marker/explain.js";
+import type { Cause, Failure, Verdict } from "../marker/marker.js";
 import type { Marks } from "./marks.js";
 
 /** Replaces control characters, so that a student's text cannot move the terminal's cursor. */
 export const printable = (text: string): string => text.replace(/(?![\n\t])\p{Cc}/gu, "?");
 
-/**
- * The details of a failure, as pairs of a label and a text. A cause shared with an earlier check is
- * not repeated.
- */
-export function detailsOf(failure: Explanation & Partial<Failure>): [string, string][] {
-  const { sent, expected, happened, requirement, state, clues, sameAs } = failure;
-  if (sameAs)
-    return [
-      ["sent", sent],
-      ["cause", `the same as in ${sameAs}`],
-    ];
+/** A label in English, and a text that is already translated. */
+export type Detail = [label: string, text: string];
+
+export function detailsOf(failure: Explanation & Partial<Failure>): Detail[] {
+  const { sent, expected, happened, requirement, state, clues } = failure;
   return [
     ["sent", sent],
     ["expected", expected],
     ["happened", happened],
-    ...(requirement ? [[`task ${requirement.number}`, requirement.text] as [string, string]] : []),
-    ...state.map((line): [string, string] => ["state", line]),
-    ...clues.map((clue): [string, string] => ["log", clue.replace(/^\[\w+\] +/, "")]),
+    ...(requirement ? [[`task ${requirement.number}`, requirement.text] as Detail] : []),
+    ...state.map((line): Detail => ["state", line]),
+    ...clues.map((clue): Detail => ["log", clue.replace(/^\[\w+\] +/, "")]),
   ];
 }
 
-function describe({ name, passed, points, maxPoints, failure }: Verdict): string[] {
-  const heading = `${passed ? "pass" : "FAIL"}  ${points}/${maxPoints}  ${name}`;
-  if (!failure) return [heading];
-  const details = [...detailsOf(failure), ...(failure.trace ? [["trace", failure.trace]] : [])];
-  return [heading, ...labelled(details)];
+export const findingDetails = (label: string, finding: Finding): Detail[] => [
+  [label, finding.text],
+  ...(finding.line ? [["line", placeOf(finding)] as Detail] : []),
+];
+
+export function causeDetails(cause: Cause, index: number, say: Translate): Detail[] {
+  const { requirement, points, check, blocked, also } = cause;
+  const others =
+    blocked.length === 1 ? "1 check that it blocks" : `${blocked.length} checks that it blocks`;
+  const where = blocked.length > 0 ? `${check} and ${others}` : check;
+  return [
+    ...findingDetails(`cause ${index + 1}`, cause),
+    ...also.flatMap((finding) => findingDetails("also", finding)),
+    [
+      "cost",
+      say(
+        `${points} ${points === 1 ? "point" : "points"} under task ${requirement.number}, in ${where}`,
+      ),
+    ],
+  ];
 }
 
-/** Formats details as indented lines. */
-export const labelled = (details: string[][]): string[] =>
-  details.map(([label, text]) => `           ${`${label}:`.padEnd(11)}${text}`);
+/** If another check's cause has blocked this check, a phrase that says so. */
+export function blockedBy(
+  { name }: Verdict,
+  { causes = [] }: Marks,
+  say: Translate,
+): string | undefined {
+  const index = causes.findIndex(({ blocked }) => blocked.includes(name));
+  return index < 0 ? undefined : say(`blocked by cause ${index + 1}`);
+}
 
-export function report({ folder, score, maxScore, error, checks, note }: Marks): string {
-  if (score === null) return printable(`${folder}: not marked: ${error}`);
+/** Formats details as aligned lines. */
+export const labelled = (details: Detail[], say: Translate, indent = 11): string[] =>
+  details.map(([label, text]) => `${" ".repeat(indent)}${`${say(label)}:`.padEnd(10)} ${text}`);
+
+function describe(verdict: Verdict, marks: Marks, say: Translate): string[] {
+  const { name, points, maxPoints, failure } = verdict;
+  const score = `${points}/${maxPoints}  ${name}`;
+  if (!failure) return [`pass  ${score}`];
+  const blocked = blockedBy(verdict, marks, say);
+  const trace: Detail[] = failure.trace ? [["trace", failure.trace]] : [];
+  if (blocked) return [`----  ${score}: ${blocked}`, ...labelled(trace, say)];
+  return [`FAIL  ${score}`, ...labelled([...detailsOf(failure), ...trace], say)];
+}
+
+export function report(marks: Marks, say: Translate): string {
+  const { folder, score, maxScore, error, checks, causes = [], note } = marks;
+  const notes = note ? [`${say("note")}: ${note}`] : [];
+  if (score === null)
+    return printable([...notes, `${folder}: ${say("not marked")}: ${error}`].join("\n"));
   const lines =
     error === undefined
-      ? checks.flatMap(describe)
-      : ["FAIL  every check, as the driver does not build:", error];
-  return printable(
-    [...lines, ...(note ? [`note: ${note}`] : []), `${folder}: ${score}/${maxScore}`].join("\n"),
-  );
+      ? [
+          ...causes.flatMap((cause, index) => [
+            ...labelled(causeDetails(cause, index, say), say, 0),
+            "",
+          ]),
+          ...checks.flatMap((verdict) => describe(verdict, marks, say)),
+        ]
+      : [`FAIL  ${say("every check, as the driver does not build")}:`, error];
+  return printable([...lines, ...notes, `${folder}: ${score}/${maxScore}`].join("\n"));
 }
 
 /**
@@ -60,13 +96,36 @@ function cell(value: string | number): string {
   return /[",;\n\t]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
+/** The cells of the columns `cause` and `blocked`. Several causes are numbered. */
+function causeCells({ causes = [] }: Marks): string[] {
+  const cells = (textOf: (cause: Cause) => string): string =>
+    causes
+      .flatMap((cause, index) =>
+        textOf(cause) ? `${causes.length > 1 ? `(${index + 1}) ` : ""}${textOf(cause)}` : [],
+      )
+      .join(" ");
+  return [
+    cells(({ check, text, line }) => `${check}: ${text}${line ? ` (ce.ts:${line})` : ""}`),
+    cells(({ blocked }) => blocked.join(" ")),
+  ];
+}
+
 /** The header, and a row for each submission. An empty cell is "". */
 function table(all: Marks[], { checks: columns }: Exercise): (string | number)[][] {
   const extras = [
     ...(all.some(({ name, id }) => name ?? id) ? (["name", "id"] as const) : []),
     ...(all.some(({ note }) => note) ? (["note"] as const) : []),
   ];
-  const header = ["folder", "score", "max", ...columns.map(({ name }) => name), "error", ...extras];
+  const isAnyBlocked = all.some(({ causes }) => causes?.some(({ blocked }) => blocked.length > 0));
+  const header = [
+    "folder",
+    "score",
+    "max",
+    ...columns.map(({ name }) => name),
+    "error",
+    ...extras,
+    ...(isAnyBlocked ? ["cause", "blocked"] : []),
+  ];
   const rows = all.map((marks) => [
     marks.folder,
     marks.score ?? "",
@@ -74,6 +133,7 @@ function table(all: Marks[], { checks: columns }: Exercise): (string | number)[]
     ...columns.map((_, index) => marks.checks[index]?.points ?? ""),
     marks.error?.split("\n")[0] ?? "",
     ...extras.map((extra) => marks[extra] ?? ""),
+    ...(isAnyBlocked ? causeCells(marks) : []),
   ]);
   return [header, ...rows];
 }

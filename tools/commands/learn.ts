@@ -1,14 +1,8 @@
 // `nucleo learn`: runs the tutorial.
 import readline from "node:readline";
 import { needsToBoot } from "../harness/boot.js";
-import {
-  LANGUAGES,
-  type Language,
-  solutionOf,
-  lessonCalled,
-  lessons,
-  textOf,
-} from "../learn/lessons.js";
+import { solutionOf, lessonCalled, lessons, textOf } from "../learn/lessons.js";
+import { languageCalled } from "../i18n/translate.js";
 import { Folder } from "../learn/folder.js";
 import { Tutor } from "../learn/tutor.js";
 import { warmUp } from "../pipeline/compiler_pool.js";
@@ -31,7 +25,7 @@ export interface LearnOptions {
 
 function list({ progress: { lesson: current, done, language } }: Folder): void {
   for (const lesson of lessons) {
-    const state = done.includes(lesson.name) ? "done" : lesson === current ? "now" : "later";
+    const state = lesson === current ? "now" : done.includes(lesson.name) ? "done" : "later";
     console.log(`${lesson.name.padEnd(10)} ${state.padEnd(6)} ${textOf(lesson, language).title}`);
   }
 }
@@ -87,9 +81,7 @@ async function markOnEachSave(folder: Folder, tutor: Tutor): Promise<number> {
 }
 
 export async function learn(place: string, options: LearnOptions): Promise<number> {
-  const language = options.lang as Language | undefined;
-  if (language !== undefined && !LANGUAGES.includes(language))
-    throw new UserError(`--lang takes ${LANGUAGES.join(" or ")}, and not ${language}`);
+  const language = options.lang === undefined ? undefined : languageCalled(options.lang);
   const actions = (["once", "list", "hint", "solution"] as const).filter((name) => options[name]);
   if (actions.length > 1)
     throw new UserError(`--${actions[0]} and --${actions[1]} cannot be used together`);

@@ -20,12 +20,14 @@ export interface Manifest {
   exercise: string;
   /** True if the exercise is a teacher's own, even if a built-in one has the same name. */
   custom: boolean;
+  /** False if the file has no format, like a teacher's, so that `exercise` is only the default. */
+  isStated: boolean;
 }
 
 /** A field that a student has damaged gets its default, so that the answer can still be marked. */
 const MANIFEST_FIELDS = z
   .object({
-    format: z.int().catch(1),
+    format: z.int().catch(0),
     exercise: z
       .string()
       .regex(/^[\w.-]+$/)
@@ -33,7 +35,7 @@ const MANIFEST_FIELDS = z
       .catch(undefined),
     custom: z.boolean().catch(false),
   })
-  .catch({ format: 1, custom: false });
+  .catch({ format: 0, custom: false });
 
 /** Returns undefined if exercise.json is missing or is not JSON: a student may submit ce.ts alone. */
 export const readManifest = (folder: string): Manifest | undefined =>
@@ -54,8 +56,8 @@ export function parseManifest(file: string, label: string): Manifest | undefined
   if (format > FORMAT || (format === FORMAT && !exercise))
     throw new UserError(`${label} is an exercise in an unknown format: it needs a newer nucleo`);
   return format === FORMAT && exercise
-    ? { format, exercise, custom }
-    : { format, exercise: DEFAULT_EXERCISE, custom: false };
+    ? { format, exercise, custom, isStated: true }
+    : { format, exercise: DEFAULT_EXERCISE, custom: false, isStated: format > 0 };
 }
 
 export function driverOfExercise(folder: string): string {

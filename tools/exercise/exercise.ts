@@ -6,7 +6,9 @@ import { UserError } from "../support/errors.js";
 import { inPackage } from "../support/paths.js";
 import { readText } from "../support/text.js";
 import { DEFAULT_EXERCISE, DRIVER } from "./answer.js";
-import { type Shape, readShape, withoutComments } from "./shape.js";
+import { type Declaration, declarationsIn } from "./declarations.js";
+import { type Roles, defaultRoles } from "./roles.js";
+import { type Shape, readShape } from "./shape.js";
 
 export interface Requirement {
   number: number;
@@ -21,22 +23,15 @@ export interface Check {
   requirement: Requirement;
 }
 
-/**
- * These limits exist because a check's number and its waived requirements are encoded in the
- * machine's address.
- */
-export const MAX_CHECKS = 255;
-export const MAX_SUBJECTS = 20;
-
 /** In TASK.md, each requirement is an item of a numbered list that starts with its name. */
 const REQUIREMENT = /^ *(\d+)\.\s+<!--\s*(\w+)\s*-->\s*(.*(?:\n +\S.*)*)/gm;
-const CHECK =
-  /(?<![\w.])check\s*\((?:\s*["']([\w-]+)["']\s*,\s*(\d+(?:\.\d+)?)\s*,\s*["'](\w+)["']\s*,)?/g;
 /**
  * The text after `#region` becomes a TODO comment in the skeleton. Any code after `#endregion` is a
  * placeholder.
  */
 const REGION = /^([ \t]*)\/\/ ?#region ?(.*)\n[^]*?\/\/ ?#endregion ?(.*)(?:\n|$)/gm;
+
+const oneLine = (text: string): string => text.replace(/\s+/g, " ").trim();
 
 /** Points may be fractions, so the sum is rounded to hide floating-point error. */
 export const total = (items: { points: number }[]): number =>
@@ -57,6 +52,8 @@ export class Exercise {
   /** The names of the requirements that the checks test, in order and without duplicates. */
   readonly subjects: string[];
   readonly shape: Shape;
+  readonly warnings: string[] = [];
+  readonly roles: Roles = new Map();
   private readonly texts = new Map<string, string>();
 
   /** Finds a built-in exercise by its name, or a teacher's by its folder. */
@@ -85,20 +82,29 @@ export class Exercise {
       );
     this.shape = readShape(folder);
     for (const [, number, name = "", text = ""] of this.read("TASK.md").matchAll(REQUIREMENT))
-      this.requirements.set(name, {
-        number: Number(number),
-        text: text.replace(/\s+/g, " ").trim(),
-      });
-    for (const file of [this.file("checks.ts"), ...(more?.files ?? [])]) this.readChecks(file);
+      this.requirements.set(name, { number: Number(number), text: oneLine(text) });
+    const declarations = [this.file("checks.ts"), ...(more?.files ?? [])].flatMap(declarationsIn);
+    for (const each of declarations) this.declare(each);
+    if (this.checks.length === 0) throw new UserError(`${this.file("checks.ts")} has no check`);
     this.subjects = [...new Set(this.checks.map(({ about }) => about))];
-    if (
-      this.checks.length === 0 ||
-      this.checks.length > MAX_CHECKS ||
-      this.subjects.length > MAX_SUBJECTS
-    )
-      throw new UserError(
-        `${this.file("checks.ts")} must have from 1 to ${MAX_CHECKS} checks, about at most ${MAX_SUBJECTS} requirements`,
-      );
+    if (this.roles.size === 0) this.roles = defaultRoles(this.checks);
+  }
+
+  /** The requirements that have a role, or else just the given name. */
+  namesOf(nameOrRole: string): string[] {
+    return this.roles.get(nameOrRole) ?? [nameOrRole];
+  }
+
+  /** The roles of a requirement. */
+  rolesOf(name: string): string[] {
+    return [...this.roles].filter(([, names]) => names.includes(name)).map(([role]) => role);
+  }
+
+  /** The text of a requirement in TESTO.md, whose list has the same numbers as TASK.md's. */
+  inItalian({ number, text }: Requirement): string {
+    const item = new RegExp(`^ *${number}\\.\\s+(?:<!--.*?-->)?(.*(?:\\n +\\S.*)*)`, "m");
+    const found = this.has("TESTO.md") && item.exec(this.read("TESTO.md"))?.[1];
+    return found ? oneLine(found) : text;
   }
 
   /** The program that runs its checks. */
@@ -143,20 +149,19 @@ export class Exercise {
     return text;
   }
 
-  private readChecks(file: string): void {
-    const source = withoutComments(readText(file));
-    for (const { 1: name, 2: points, 3: about = "", index } of source.matchAll(CHECK)) {
-      const place = `${file}:${source.slice(0, index).split("\n").length}`;
-      const requirement = this.requirements.get(about);
-      if (!name)
-        throw new UserError(
-          `${place}: spell a check out, as in check("its-name", 2, "requirement", ...)`,
-        );
-      if (!requirement)
-        throw new UserError(`${place}: TASK.md has no requirement marked <!-- ${about} -->`);
-      if (this.checks.some((other) => other.name === name))
-        throw new UserError(`${place}: there are two checks called ${name}`);
-      this.checks.push({ name, points: Number(points), about, requirement });
+  private declare(declaration: Declaration): void {
+    const { place, about } = declaration;
+    const requirement = this.requirements.get(about);
+    const missing = `${place}: TASK.md has no requirement marked <!-- ${about} -->`;
+    if ("role" in declaration) {
+      if (!requirement) this.warnings.push(`${missing}, so the marker does not ask for it`);
+      this.roles.set(declaration.role, [...(this.roles.get(declaration.role) ?? []), about]);
+      return;
     }
+    const { name, points } = declaration;
+    if (!requirement) throw new UserError(missing);
+    if (this.checks.some((other) => other.name === name))
+      throw new UserError(`${place}: there are two checks called ${name}`);
+    this.checks.push({ name, points, about, requirement });
   }
 }

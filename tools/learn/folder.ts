@@ -5,19 +5,13 @@ import path from "node:path";
 import { z } from "zod";
 import { DRIVER } from "../exercise/answer.js";
 import { Exercise } from "../exercise/exercise.js";
+import { LANGUAGES, type Language } from "../i18n/translate.js";
 import { studentFiles } from "../scaffold/exercise.js";
 import { json, writeFolder } from "../scaffold/folder.js";
-import { withFile } from "../support/errors.js";
+import { UserError, withFile } from "../support/errors.js";
 import { readJsonFile } from "../support/json_file.js";
 import { writeOutput } from "../support/output.js";
-import {
-  LANGUAGES,
-  type Language,
-  type Lesson,
-  startOf,
-  lessonCalled,
-  lessons,
-} from "./lessons.js";
+import { type Lesson, startOf, lessonCalled, lessons } from "./lessons.js";
 
 const FORMAT = 1;
 const PROGRESS = "learn.json";
@@ -52,26 +46,34 @@ export class Folder {
   readonly driver: string;
   private readonly file: string;
 
-  /** Creates the folder if it does not exist. */
+  /** Creates the folder, or completes one that has lost learn.json. An existing ce.ts is kept. */
   constructor(readonly place: string) {
     this.driver = path.join(place, DRIVER);
     this.file = path.join(place, PROGRESS);
     if (fs.existsSync(this.file)) return;
+    const has = (name: string): boolean => fs.existsSync(path.join(place, name));
+    if (has("TASK.md"))
+      throw new UserError(`${place} is an exercise's folder: choose a new folder`);
     const lesson = lessons[0] as Lesson;
-    const files = Object.entries(studentFiles(new Exercise())).filter(
-      ([name]) => name !== "TASK.md" && name !== "TESTO.md",
-    );
-    writeFolder(place, {
-      ...Object.fromEntries(files),
+    const files = Object.entries({
+      ...studentFiles(new Exercise()),
       [DRIVER]: startOf(lesson),
       [PROGRESS]: textOf({ lesson, done: [], hints: 0, language: "en" }),
-    });
+    }).filter(([name]) => name !== "TASK.md" && name !== "TESTO.md" && !(has(DRIVER) && has(name)));
+    writeFolder(place, Object.fromEntries(files));
   }
 
   /** Read from the file each time, because another `nucleo learn` may have changed it. */
   get progress(): Progress {
-    const { step, done, hints, language } = readJsonFile(this.file, PROGRESS_FILE);
-    return { lesson: lessonCalled(step), done, hints, language };
+    try {
+      const { step, done, hints, language } = readJsonFile(this.file, PROGRESS_FILE);
+      return { lesson: lessonCalled(step), done, hints, language };
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      throw new UserError(
+        `${error.message}\nIf you delete that file, you keep your ${DRIVER} and start again from the first lesson.`,
+      );
+    }
   }
 
   change(changes: Partial<Progress>): void {

@@ -3,11 +3,9 @@ import fs from "node:fs";
 import path from "node:path";
 import { DRIVER } from "../exercise/answer.js";
 import { Exercise } from "../exercise/exercise.js";
+import type { Language } from "../i18n/translate.js";
 import { UserError } from "../support/errors.js";
 import { inPackage } from "../support/paths.js";
-
-export const LANGUAGES = ["en", "it"] as const;
-export type Language = (typeof LANGUAGES)[number];
 
 const TUTORIAL = inPackage("tutorial");
 const read = (...parts: string[]): string => fs.readFileSync(path.join(...parts), "utf8");

@@ -1,5 +1,5 @@
 // The messages of `nucleo learn` itself, in English and Italian. The lessons' text is in tutorial/.
-import type { Language } from "./lessons.js";
+import type { Language } from "../i18n/translate.js";
 
 interface Words {
   lesson(number: number, count: number): string;

@@ -1,7 +1,9 @@
 // Prints what the learner reads: each lesson, its hints, and the result of marking.
 import path from "node:path";
 import { sourceOf } from "../class/driver_files.js";
-import { detailsOf, labelled, printable } from "../class/reports.js";
+import { detailsOf, findingDetails, labelled, printable } from "../class/reports.js";
+import { translateExplanation, translateFinding } from "../class/translated_marks.js";
+import { type Translate, translator } from "../i18n/translate.js";
 import { writeTraces } from "../marker/marker.js";
 import { commandName, shellWord } from "../support/command_name.js";
 import { CompileError } from "../support/errors.js";
@@ -18,9 +20,14 @@ const say = (...paragraphs: string[]): void => console.log(`${paragraphs.join("\
 /** Formats the first line of the text as a heading. */
 const headed = (text: string): string => text.replace(/^.*/, (line) => `-- ${line} --`);
 
-function failureText(failure: NonNullable<Verdict["failure"]>): string {
-  const details = detailsOf(failure);
-  return printable([`FAIL  ${failure.name}`, ...labelled(details)].join("\n"));
+function failureText(failure: NonNullable<Verdict["failure"]>, translate: Translate): string {
+  const causes = failure.findings
+    .filter(({ text }) => text !== failure.happened)
+    .flatMap((finding, index) =>
+      findingDetails(index === 0 ? "cause" : "also", translateFinding(finding, translate)),
+    );
+  const details = [...causes, ...detailsOf(translateExplanation(failure, translate))];
+  return printable([`FAIL  ${failure.name}`, ...labelled(details, translate)].join("\n"));
 }
 
 interface MarkOptions {
@@ -36,6 +43,10 @@ export class Tutor {
 
   get words(): (typeof WORDS)["en"] {
     return WORDS[this.folder.progress.language];
+  }
+
+  private get translate(): Translate {
+    return translator(this.folder.progress.language);
   }
 
   read(): string {
@@ -86,11 +97,16 @@ export class Tutor {
     const { failure, logged, warnings } = verdict;
     for (const warning of warnings) say(printable(warning.replace(/^.*?ce\.ts/, () => driver)));
     if (failure) {
-      console.log(`${headed(this.words.yourResult(driver))}\n\n${failureText(failure)}`);
+      console.log(
+        `${headed(this.words.yourResult(driver))}\n\n${failureText(failure, this.translate)}`,
+      );
       await this.trace(source, failure);
       return false;
     }
-    const log = labelled(logged.slice(0, MAX_LOGGED).map((line) => ["log", printable(line)]));
+    const log = labelled(
+      logged.slice(0, MAX_LOGGED).map((line) => ["log", printable(line)]),
+      this.translate,
+    );
     say(
       [`pass  ${lesson.name}: ${this.words.passed}`, ...log].join("\n"),
       headed(textOf(lesson, language).why),
@@ -105,14 +121,19 @@ export class Tutor {
     { name, happened, trial }: NonNullable<Verdict["failure"]>,
   ): Promise<void> {
     const file = path.join(this.folder.place, TRACE);
-    await writeTraces(this.exercise, source, [{ trial, file, title: `${name}: ${happened}` }]);
-    say(labelled([["trace", file]]).join());
+    await writeTraces(this.exercise, source, [
+      { trial, file, title: `${name}: ${this.translate(happened)}` },
+    ]);
+    say(labelled([["trace", file]], this.translate).join());
   }
 
   private async sampleFailure(lesson: Lesson): Promise<string> {
     const { failure } = await judge(this.exercise, lesson, startOf(lesson), { only: lesson.shows });
     if (!failure) return "";
-    const example = failureText({ ...failure, state: [] }).replace(/^/gm, "  | ");
+    const example = failureText({ ...failure, state: [], findings: [] }, this.translate).replace(
+      /^/gm,
+      "  | ",
+    );
     return `${this.words.example}\n${example}`;
   }
 }

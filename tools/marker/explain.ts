@@ -1,148 +1,172 @@
-// Explains a failed check to a student: what happened, and at which line of the driver each process
-// is.
+// Puts a failed trial into words: what happened, what caused it, and at which lines of the driver.
 import { ExitStatus, LogEvent, MAX_PROCESSES, MAX_SEMAPHORES } from "../abi.js";
 import { framesAt } from "../harness/backtrace.js";
 import type { KernelEvent } from "../harness/log.js";
-import type { Build } from "../pipeline/build.js";
-import { type Trial, linesOf } from "./trial.js";
+import type { Trial } from "./trial.js";
 
 const MAX_CLUES = 12;
-const MAX_TOLD = 24;
-/** No check makes nearly so many interrupts of its own. */
-const STORM = 25_000;
-const HEADS = [
-  LogEvent.Panic,
-  LogEvent.Aborted,
-  LogEvent.Running,
-  LogEvent.Ready,
-  LogEvent.Waiting,
-];
+const MAX_MOVES_SHOWN = 24;
 
 export interface Explanation {
   sent: string;
   expected: string;
   happened: string;
-  /** Who waits on what and where, and the ring's positions. */
+  /** Where each process waits, and the device's registers. */
   state: string[];
-  /** What the card and the driver had to say. */
+  /** What the driver logged, and what the card complained of. */
   clues: string[];
 }
 
-/** The kernel's first process runs `init`, and a driver's others are for its interrupts. */
-const nameOf = (process: number): string =>
-  process <= MAX_PROCESSES
-    ? `process ${process}`
-    : process === MAX_PROCESSES + 1
-      ? "init"
-      : "the interrupt process";
-
-/** The kernel's events tell what went wrong when the checks never got to say. */
-function whatHappened({ status, events }: Trial): string {
-  const all = (...kinds: LogEvent[]): KernelEvent[] =>
-    events.filter(({ kind }) => kinds.includes(kind));
-  const [panic] = all(LogEvent.Panic);
-  if (panic) return `the kernel panicked: ${panic.text}`;
-  const aborted = all(LogEvent.Aborted).find(({ subject }) => subject === 1);
-  if (aborted) return `the caller was aborted: ${aborted.text}`;
-  if (status !== ExitStatus.TimeOut) return `the machine stopped with status ${status}`;
-  if (all(LogEvent.CardReady).length === 0) return "init never returned";
-  if (all(LogEvent.Interrupts).some(({ value }) => value > STORM))
-    return "interrupts never stopped: the driver never answers the interrupt by reading HEAD";
-  if (all(LogEvent.Running, LogEvent.Ready).some(({ subject }) => subject > MAX_PROCESSES))
-    return "the interrupt process never stopped running: it loops without waiting for an interrupt";
-  return all(LogEvent.Running).length > 0
-    ? "a call never blocked nor returned: it kept the CPU until time ran out"
-    : "a call stayed blocked, with nothing left that could wake it";
+/** A mistake in one sentence, with its line if that is known. */
+export interface Finding {
+  text: string;
+  line?: number;
+  code?: string;
 }
 
-/** An event that has a backtrace, with the innermost line of the driver in that. */
-type Place = [KernelEvent, string];
+export interface Evidence {
+  explanation: Explanation;
+  /** The likely cause, followed by any other mistakes in `init`. */
+  findings: [Finding, ...Finding[]];
+  /** Equal for failures that look alike. */
+  symptom: string;
+}
 
-function placesIn(events: KernelEvent[], symbols: string, source: string): Place[] {
+const OUTCOMES = {
+  failed: "",
+  panic: "the kernel panicked",
+  handlerPanics: "the kernel panicked",
+  aborted: "the caller was aborted",
+  stopped: "the machine stopped before the check had finished",
+  initHangs: "init never returned",
+  handlerSpins: "the interrupt process never stopped running",
+  spins: "a call neither blocked nor returned: it kept the CPU until time ran out",
+  blocked: "a call stayed blocked, with nothing left that could wake it",
+};
+
+/** If the check could not report a failure itself, the kernel's events show what went wrong. */
+export function outcomeOf(trial: Trial): keyof typeof OUTCOMES {
+  const active = trial.eventsOf(LogEvent.Running, LogEvent.Ready);
+  if (trial.last("failed")) return "failed";
+  const [panic] = trial.eventsOf(LogEvent.Panic);
+  if (panic) return panic.subject > MAX_PROCESSES + 1 ? "handlerPanics" : "panic";
+  if (trial.eventsOf(LogEvent.Aborted).some(({ subject }) => subject === 1)) return "aborted";
+  if (trial.status !== ExitStatus.TimeOut) return "stopped";
+  if (trial.eventsOf(LogEvent.CardReady).length === 0) return "initHangs";
+  if (active.some(({ subject }) => subject > MAX_PROCESSES)) return "handlerSpins";
+  return active.length > 0 ? "spins" : "blocked";
+}
+
+/** The mistakes that the kernel saw. One in `init` does not explain why a bad call was accepted. */
+export function mistakesIn(trial: Trial): { role: string; text: string; event: KernelEvent }[] {
+  return trial.eventsOf(LogEvent.Mistake).flatMap((event) => {
+    const [role = "", ...words] = event.text.split(" ");
+    return role === "@Setup" && trial.last("badCall") ? [] : { role, text: words.join(" "), event };
+  });
+}
+
+/** For each event that is followed by a backtrace, the innermost line of the driver in it. */
+function linesOf({ events }: Trial, symbols: string): Map<KernelEvent, number> {
   const addressOf = ({ subject }: KernelEvent): string => `0x${subject.toString(16)}`;
   const addresses = [
     ...new Set(events.filter(({ kind }) => kind === LogEvent.Frame).map(addressOf)),
   ];
   const frames = addresses.length > 0 ? framesAt(symbols, addresses) : [];
-  const lines = source.split("\n");
-  const places = new Map<KernelEvent, string>();
+  const lines = new Map<KernelEvent, number>();
   let head: KernelEvent | undefined;
   for (const event of events) {
-    if (HEADS.includes(event.kind)) head = event;
-    if (event.kind !== LogEvent.Frame || !head || places.has(head)) continue;
-    const own = frames[addresses.indexOf(addressOf(event))]?.find(
-      ({ isLibrary, text }) => !isLibrary && /\bce\.ts:\d+\)$/.test(text),
-    );
-    const line = Number(/(\d+)\)$/.exec(own?.text ?? "")?.[1]);
-    if (own) places.set(head, `ce.ts:${line}, \`${lines[line - 1]?.trim().slice(0, 100)}\``);
+    if (event.kind !== LogEvent.Frame) head = event;
+    else if (head && !lines.has(head))
+      for (const { text, isLibrary } of frames[addresses.indexOf(addressOf(event))]?.toReversed() ??
+        []) {
+        const line = /\bce\.ts:(\d+)\)$/.exec(text)?.[1];
+        if (line && !isLibrary) lines.set(head, Number(line));
+      }
   }
-  return [...places];
+  return lines;
 }
 
-/** What happened and at which line, without the numbers that differ from one check to the next. */
-function symptomOf(happened: string, places: Place[]): string {
-  const gist = happened.replace(/0x[\da-f]+|\d+/g, "");
-  // A driver can be stuck for many reasons, and the line tells them apart.
-  const stuck = places.find(([{ kind, subject }]) => subject !== 0 && kind !== LogEvent.Aborted);
-  return /blocked/.test(happened) ? `${gist} ${stuck?.[1]}` : gist;
+export const placeOf = ({ line, code }: Omit<Finding, "text">): string =>
+  `ce.ts:${line}, \`${code}\``;
+
+/** The kernel's first process runs `init`, and a driver's other processes handle its interrupts. */
+function nameOf(process: number): string {
+  if (process <= MAX_PROCESSES) return `process ${process}`;
+  return process === MAX_PROCESSES + 1 ? "init" : "the interrupt process";
 }
 
-function stateOf(trial: Trial, { shape }: Build, places: Place[], happened: string): string[] {
-  const holders = new Map(
-    linesOf(trial.story, "held").map((line) => [parseInt(line), line.replace(/^\d+ /, "")]),
-  );
-  // Aborts are often what a check wants, so only the last can matter, and only if it is the trouble.
-  const lastAbort =
-    /was aborted/.test(happened) && places.findLast(([{ kind }]) => kind === LogEvent.Aborted)?.[0];
-  const lines = places.flatMap(([event, place]) => {
-    const { kind, subject, value, text } = event;
-    const who = nameOf(subject);
-    if (kind === LogEvent.Panic) return [`the panic came at ${place}`];
-    if (kind === LogEvent.Aborted)
-      return event === lastAbort ? [`${who} was aborted at ${place}: ${text}`] : [];
-    if (subject === 0) return [`the marker struck at ${place}`];
-    if (kind !== LogEvent.Waiting || value < MAX_SEMAPHORES) return [`${who} is at ${place}`];
-    const name = /, (?!unnamed$)([^,]*)$/.exec(text)?.[1];
-    const holder = holders.get(value);
-    const semaphore = name ? `the semaphore "${name}"` : "that semaphore";
-    return [
-      `${who} waits at ${place}; ${semaphore} ${holder ? `is held by ${holder}` : "has no token"}`,
-    ];
-  });
-  const ring = trial.events.filter(({ kind }) => kind === LogEvent.Ring).map(({ text }) => text);
-  return [...lines, ...(shape?.sends ? linesOf(trial.story, "sending") : ring)];
+function storyOf(trial: Trial): string {
+  const moves = trial.all("story").flat();
+  const hidden = Math.max(moves.length - MAX_MOVES_SHOWN, 0);
+  return [...(hidden > 0 ? [`${hidden} earlier events`] : []), ...moves.slice(hidden)].join("; ");
 }
 
-/** What was done in a walk; if it could not be made short, its end. */
-function storyOf({ story }: Trial): string[] {
-  const all = linesOf(story, "then");
-  return all.length > MAX_TOLD
-    ? [`${all.length - MAX_TOLD + 1} moves`, ...all.slice(1 - MAX_TOLD)]
-    : all;
-}
-
-/** `source` is the driver's text. */
+/** `source` is the driver's text. A mistake is left out if `isRelevant` rejects its role. */
 export function explain(
   trial: Trial,
-  built: Build,
+  symbols: string,
   source: string,
-): Explanation & { symptom: string } {
-  const last = (label: string): string | undefined => linesOf(trial.story, label).at(-1);
-  const happened = last("happened") ?? whatHappened(trial);
-  const walked = storyOf(trial);
-  const places = placesIn(trial.events, built.symbols, source);
-  const logged = trial.logged.map((text) => `[io] ${text}`);
+  isRelevant: (role: string) => boolean = () => true,
+): Evidence {
+  const lines = linesOf(trial, symbols);
+  const at = (event?: KernelEvent): Omit<Finding, "text"> => {
+    const line = event && lines.get(event);
+    return line ? { line, code: source.split("\n")[line - 1]?.trim().slice(0, 100) } : {};
+  };
+  const located = (...kinds: LogEvent[]): KernelEvent[] =>
+    trial.eventsOf(...kinds).filter((event) => lines.has(event));
+
+  const outcome = outcomeOf(trial);
+  const victim = outcome === "aborted" ? 1 : Number(trial.last("aborted")?.[0]);
+  const fault =
+    trial.eventsOf(LogEvent.Panic)[0] ??
+    trial.eventsOf(LogEvent.Aborted).findLast(({ subject }) => subject === victim);
+  const summary = trial.last("failed")?.slice(1).join(" ") ?? OUTCOMES[outcome];
+  const happened = fault ? `${summary}: ${fault.text}` : summary;
+
+  const roles = [trial.last("race")?.[0], ...trial.all("item").map(([, role]) => role)];
+  const race = roles.findLast((role) => role === "@Locking" || role === "@DeviceRace");
+  const step = race ? located(LogEvent.RaceStep)[0] : undefined;
+  const waiting = located(LogEvent.Waiting).filter(({ value }) => value >= MAX_SEMAPHORES);
+  const running = located(LogEvent.Running, LogEvent.Ready);
+  const state = [
+    ...(fault && lines.has(fault) ? [`it happened at ${placeOf(at(fault))}`] : []),
+    ...(step
+      ? [
+          `${race === "@Locking" ? "a caller was preempted" : "the card acted"} at ${placeOf(at(step))}`,
+        ]
+      : []),
+    ...running.map((event) => `${nameOf(event.subject)} is at ${placeOf(at(event))}`),
+    ...waiting.map((event) => `${nameOf(event.subject)} waits at ${placeOf(at(event))}`),
+    ...trial.eventsOf(LogEvent.Ring).map(({ text }) => text),
+  ];
+
+  const mistakes = mistakesIn(trial).filter(({ role }) => isRelevant(role));
+  const unique = new Map(mistakes.map(({ text, event }) => [text, { text, ...at(event) }]));
+  const [cause = { text: happened, ...at(fault ?? running[0] ?? step) }, ...others] =
+    unique.values();
+  // A driver can be stuck for many reasons, and the line at which it waits tells them apart.
+  const line =
+    trial.last("stalled") && mistakes.length === 0
+      ? at(waiting[0]).line
+      : at(mistakes[0]?.event).line;
+  const story = storyOf(trial);
+  const clues = [
+    ...trial.eventsOf(LogEvent.DriverSays).map(({ text }) => `[io] ${text}`),
+    // The card describes the same mistakes in terms of its hardware, which a beginner may not know.
+    ...(mistakes.length > 0 ? [] : trial.complaints.map((sentence) => `ce: ${sentence}`)),
+  ];
   return {
-    sent: walked.join("; ") || (last("sent") ?? "nothing yet"),
-    expected:
-      walked.length > 0
+    explanation: {
+      sent: story || (trial.last("sent")?.[0] ?? "nothing yet"),
+      expected: story
         ? "each call does as the task says"
-        : (last("expected") ?? "the driver starts, and lets the program run"),
-    happened,
-    symptom: symptomOf(happened, places),
-    state: stateOf(trial, built, places, happened),
-    clues: [...new Set([...logged, ...trial.mistakes.map((sentence) => `ce: ${sentence}`)])].slice(
-      -MAX_CLUES,
-    ),
+        : (trial.last("expected")?.[0] ?? "the driver starts, and lets the program run"),
+      happened,
+      state,
+      clues: [...new Set(clues)].slice(-MAX_CLUES),
+    },
+    findings: [cause, ...others],
+    symptom: `${cause.text.replace(/0x[\da-f]+|\d+/g, "")} ${line}`,
   };
 }

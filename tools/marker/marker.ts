@@ -2,17 +2,25 @@
 import fs from "node:fs";
 import path from "node:path";
 import { DRIVER } from "../exercise/answer.js";
-import { type Check, type Exercise, total } from "../exercise/exercise.js";
+import { type Check, type Exercise, type Requirement, total } from "../exercise/exercise.js";
 import { type Build, build, releaseBuild } from "../pipeline/build.js";
 import type { BuildOptions } from "../pipeline/build_options.js";
 import { cached, hash, release } from "../support/cache.js";
 import { CompileError, withFile } from "../support/errors.js";
 import { display } from "../support/paths.js";
 import { Recorder } from "../trace/recorder.js";
-import { type Failed, type Failure, groupByCause } from "./causes.js";
-import { blamed, brokenIn, runAll } from "./excuses.js";
-import { explain } from "./explain.js";
-import { type Trial, bootCheck, runTrial } from "./trial.js";
+import { groupByCause } from "./blame.js";
+import { type Explanation, type Finding, explain } from "./explain.js";
+import { type Setting, type Trial, bootPlan, runTrial } from "./trial.js";
+import { decide } from "./waivers.js";
+
+export interface Failure extends Explanation {
+  /** The sentence of the task that was broken. */
+  requirement: Requirement;
+  /** The check that failed for the same cause, and that a report explains in this one's place. */
+  sameAs?: string;
+  trace?: string;
+}
 
 export interface Verdict {
   name: string;
@@ -22,6 +30,16 @@ export interface Verdict {
   failure?: Failure;
 }
 
+export interface Cause extends Finding {
+  requirement: Requirement;
+  /** Other mistakes that the machine's state showed after `init`. */
+  also: Finding[];
+  /** The check that shows the cause, the others that it blocks, and the points of them all. */
+  check: string;
+  blocked: string[];
+  points: number;
+}
+
 export interface Result {
   passed: boolean;
   score: number;
@@ -29,6 +47,8 @@ export interface Result {
   /** Why the answer could not be run at all. */
   error?: string;
   checks: Verdict[];
+  /** If any check failed, the causes. The first is the likeliest to be the root of the others. */
+  causes?: Cause[];
 }
 
 /** Builds an answer with the checks. It is compiled alone, from a copy, whatever was beside it. */
@@ -71,7 +91,7 @@ export async function writeTraces(
 ): Promise<void> {
   const built = await checker(exercise, source, { trace: true });
   for (const { trial, file, title } of traces) {
-    const machine = await bootCheck({ exercise, built }, trial.play, trial.excused, true);
+    const machine = await bootPlan({ exercise, built }, trial.plan, true);
     const recorder = new Recorder(machine, { marking: true, shape: exercise.shape });
     await machine.exited;
     await recorder.write(file, title);
@@ -86,20 +106,64 @@ export interface MarkOptions {
   traces?: string;
 }
 
+function verdict({ name, points }: Check, passed: boolean, failure?: Failure): Verdict {
+  return {
+    name,
+    passed,
+    points: passed ? points : 0,
+    maxPoints: points,
+    ...(failure && { failure }),
+  };
+}
+
+/** Marks an answer that has been built. Also returns the trial that decided each check. */
+export async function markBuild(
+  setting: Setting,
+  source: string,
+): Promise<[Result, Map<Check, Trial>]> {
+  const { exercise, built } = setting;
+  const trials = await decide(exercise, (plan, waived) => runTrial(setting, plan, waived));
+  const failed = [...trials]
+    .filter(([, { passed }]) => !passed)
+    .map(([check, trial]) => ({ check, trial, ...explain(trial, built.symbols, source) }));
+  const failures = new Map<Check, Failure>();
+  const causes = groupByCause(failed, exercise).map(({ requirement: name, members }): Cause => {
+    const requirement = exercise.requirements.get(name) as Requirement;
+    const [check = "", ...blocked] = members.map((each) => each.check.name);
+    for (const [index, each] of members.entries())
+      failures.set(each.check, {
+        ...each.explanation,
+        requirement,
+        ...(index > 0 && { sameAs: check }),
+      });
+    const [finding = { text: "" }, ...also] = members[0]?.findings ?? [];
+    return {
+      ...finding,
+      requirement,
+      also,
+      check,
+      blocked,
+      points: total(members.map((each) => each.check)),
+    };
+  });
+  const checks = exercise.checks.map((check) =>
+    verdict(check, !failures.has(check), failures.get(check)),
+  );
+  const result = {
+    passed: failed.length === 0,
+    score: total(checks),
+    maxScore: exercise.maxScore,
+    checks,
+  };
+  return [{ ...result, ...(!result.passed && { causes }) }, trials];
+}
+
 /** `source` is the text of the student's driver. */
 export async function mark(
   exercise: Exercise,
   source: string,
   { label, traces }: MarkOptions = {},
 ): Promise<Result> {
-  const { maxScore } = exercise;
-  const verdict = ({ name, points }: Check, passed: boolean, failure?: Failure): Verdict => ({
-    name,
-    passed,
-    points: passed ? points : 0,
-    maxPoints: points,
-    ...(failure && { failure }),
-  });
   let built: Build;
   try {
     built = await checker(exercise, source, {}, label);
@@ -107,46 +171,21 @@ export async function mark(
     if (!(error instanceof CompileError)) throw error;
     // If the fault is in the exercise itself, this throws: it must not become a student's zero.
     releaseBuild(await checker(exercise, exercise.read(DRIVER), {}, exercise.file(DRIVER)));
-    return {
-      passed: false,
-      score: 0,
-      maxScore,
-      error: error.message,
-      checks: exercise.checks.map((check) => verdict(check, false)),
-    };
+    const checks = exercise.checks.map((check) => verdict(check, false));
+    return { passed: false, score: 0, maxScore: exercise.maxScore, error: error.message, checks };
   }
 
-  const trials = await runAll(exercise.checks, (play, excused) =>
-    runTrial({ exercise, built }, play, excused),
-  );
-  const broken = brokenIn(trials);
-  const failed = [...trials]
-    .filter(([, trial]) => !trial.passed)
-    .map(([check, trial]): Failed => {
-      const cause = blamed(check, trials);
-      const requirement =
-        (broken.has(cause) && exercise.requirements.get(cause)) || check.requirement;
-      const { symptom, ...explanation } = explain(trial, built, source);
-      return { check, trial, symptom, failure: { ...explanation, requirement } };
-    });
+  const [result, trials] = await markBuild({ exercise, built }, source);
   releaseBuild(built);
-  groupByCause(failed);
-  if (traces !== undefined && failed.length > 0) {
+  if (traces !== undefined && !result.passed) {
     withFile("write", traces, () => fs.mkdirSync(traces, { recursive: true }));
-    const pages = failed.map(({ check, trial, failure }) => {
-      const file = (failure.trace = path.join(traces, `${check.name}.html`));
-      return { trial, file, title: `${check.name}: ${failure.happened}` };
+    const pages = [...trials].flatMap(([{ name }, trial]) => {
+      const failure = result.checks.find((each) => each.name === name)?.failure;
+      if (!failure) return [];
+      failure.trace = path.join(traces, `${name}.html`);
+      return { trial, file: failure.trace, title: `${name}: ${failure.happened}` };
     });
     await writeTraces(exercise, source, pages);
   }
-  const checks = exercise.checks.map((check) => {
-    const failure = failed.find((each) => each.check === check)?.failure;
-    return verdict(check, !failure, failure);
-  });
-  return {
-    passed: failed.length === 0,
-    score: total(checks),
-    maxScore,
-    checks,
-  };
+  return result;
 }

@@ -1,48 +1,30 @@
-// Runs one check, or a set of walks, in a new machine, and collects the result.
+// Runs a trial: boots a machine with a plan, and collects its records.
+//
+// A plan is a list of words, which the guest reads in guest/engine/user/plan.ts:
+//   check=NAME       runs that check. Without it, the plan has walks: see guest/engine/user/walks.ts.
+//   waive=NAME       tells the checks not to rely on this requirement or role.
+//   round=N          skips the rounds of races before this one.
+//   !                makes the device act during `init`.
+import os from "node:os";
 import { LogEvent } from "../abi.js";
+import type { Check, Exercise } from "../exercise/exercise.js";
 import { prepare } from "../harness/boot.js";
-import type { BootOptions } from "../harness/options.js";
 import type { KernelEvent } from "../harness/log.js";
 import { Machine } from "../harness/machine.js";
-import type { Check, Exercise } from "../exercise/exercise.js";
 import type { Build } from "../pipeline/build.js";
 import { UserError } from "../support/errors.js";
 import { Pool } from "../support/pool.js";
 import { firmware } from "./firmware.js";
 
-/**
- * The guest's clock is its instruction count, and the kernel's own deadline ends a hang: so a
- * verdict does not depend on the host. The time-out is only for a machine that has lost its kernel.
- */
-const MACHINE: BootOptions = { accel: "tcg", memory: 32, timeout: 600 };
-const QEMU_ARGS = ["-icount", "shift=7,sleep=off", "-vga", "none", "-machine", "acpi=off"];
-/** guest/firmware.S looks for the card in this slot. */
-const CARD = { loopback: "on", addr: 3 };
-/** WALKS in guest/protocol.ts. */
-const WALKS = 0xff;
-const machines = new Pool();
+export const ALL_WALKS = ["a1"];
+export const planFor = ({ name }: Check): string[] => [`check=${name}`];
 
-/** A check; or the script of some walks, as guest/user/walks.ts reads it. */
-export type Play = Check | string[];
-
-export interface Trial {
-  play: Play;
-  passed: boolean;
-  /** The requirements that it was told to leave out, and those that it asked about. */
-  excused: string[];
-  reliedOn: string[];
-  status: number;
-  /** The lines that the checks printed. */
-  story: string[];
-  events: KernelEvent[];
-  /** What the driver logged. */
-  logged: string[];
-  /** The card's explanations. */
-  mistakes: string[];
-}
-
-export const linesOf = (story: string[], label: string): string[] =>
-  story.filter((line) => line.startsWith(`${label}: `)).map((line) => line.slice(label.length + 2));
+/** The kinds of record that guest/engine/user/report.ts prints. */
+type RecordKind =
+  | ("sent" | "expected" | "story" | "passed" | "failed")
+  /** The failure is that the driver is stuck, aborted a good call, or accepted a bad one. */
+  | ("stalled" | "aborted" | "badCall")
+  | ("relies" | "again" | "checkpoint" | "race" | "walk" | "item" | "together");
 
 export interface Setting {
   exercise: Exercise;
@@ -51,54 +33,87 @@ export interface Setting {
   kernelArgs?: string[];
 }
 
+export class Trial {
+  status = 0;
+  output: string[] = [];
+  readonly events: KernelEvent[] = [];
+  /** The card's own explanations of what the driver did wrong. */
+  readonly complaints: string[] = [];
+
+  constructor(readonly plan: string[]) {}
+
+  get passed(): boolean {
+    return this.status === 0 && !!this.last("passed");
+  }
+
+  /** The fields of each record of this kind. */
+  all(kind: RecordKind): string[][] {
+    const lines = this.output.filter((line) => line.startsWith(`${kind}\t`));
+    return lines.map((line) => line.split("\t").slice(1));
+  }
+
+  last(kind: RecordKind): string[] | undefined {
+    return this.all(kind).at(-1);
+  }
+
+  eventsOf(...kinds: LogEvent[]): KernelEvent[] {
+    return this.events.filter(({ kind }) => kinds.includes(kind));
+  }
+}
+
 /**
- * The machine's address says what to run: see tools/marker/guest/user/story.ts. It is never 0.
- * The last check about `anyTime` also has a message arrive during `init`: see ARRIVES_EARLY.
+ * The guest's clock is its instruction count, and the kernel's own deadline ends a hang, so a verdict
+ * does not depend on the host. The time-out is only for a machine whose kernel has stopped working.
  */
-export async function bootCheck(
-  { exercise, built, kernelArgs = [] }: Setting,
-  play: Play,
-  excused: string[],
-  trace = false,
-): Promise<Machine> {
-  const bits = excused.reduce((sum, name) => sum + 2 ** exercise.subjects.indexOf(name), 0);
-  const early = play === exercise.checks.findLast(({ about }) => about === "anyTime");
-  const isWalk = Array.isArray(play);
-  const what = isWalk ? WALKS : exercise.checks.indexOf(play);
-  const script = isWalk ? ["-fw_cfg", `name=opt/walks,string=${play.join(" ")} `] : [];
-  const setup = await prepare(built, {
-    ...MACHINE,
-    card: CARD,
-    qemuArgs: [...QEMU_ARGS, "-bios", await firmware(), ...script],
-    kernelArgs: ["deadline=60", ...kernelArgs],
-    address: (early ? 2 ** 29 : 2 ** 28) + bits * 256 + what,
+export async function bootPlan(setting: Setting, plan: string[], trace = false): Promise<Machine> {
+  const setup = await prepare(setting.built, {
+    accel: "tcg",
+    memory: 32,
+    timeout: 600,
+    address: 0x10203040,
+    // guest/firmware.S expects the card in slot 3.
+    card: { loopback: "on", addr: 3 },
+    qemuArgs: [
+      ...["-icount", "shift=7,sleep=off", "-vga", "none", "-machine", "acpi=off"],
+      ...["-bios", await firmware(), "-fw_cfg", `name=opt/plan,string=${plan.join(" ")}`],
+    ],
+    kernelArgs: ["deadline=60", ...(setting.kernelArgs ?? [])],
     trace,
   });
   // Backtraces are looked up later, and only if they are needed.
   return new Machine({ ...setup, symbols: undefined });
 }
 
-export function runTrial(setting: Setting, play: Play, excused: string[] = []): Promise<Trial> {
-  return machines.run(async () => {
-    const machine = await bootCheck(setting, play, excused);
-    const [events, mistakes]: [KernelEvent[], string[]] = [[], []];
-    machine.on("event", (event) => events.push(event));
-    machine.on("mistake", (sentence) => mistakes.push(sentence));
-    const { status, output: story, log } = await machine.exited;
-    // A fault of the marker's own machine must not become a student's zero.
-    if (events.length === 0 && log.every((line) => !line.startsWith("[nucleo]")))
-      throw new UserError(`the marker's machine did not start:\n${log.join("\n")}`);
-    const passed = status === 0 && story.at(-1) === "passed";
-    return {
-      play,
-      passed,
-      excused,
-      reliedOn: linesOf(story, "relies"),
-      status,
-      story,
-      events: passed ? [] : events,
-      logged: events.filter(({ kind }) => kind === LogEvent.DriverSays).map(({ text }) => text),
-      mistakes,
-    };
-  });
+/** The extra machine uses a core while another is starting or stopping. */
+const machines = new Pool(os.availableParallelism() + 1);
+
+async function runOnce(setting: Setting, plan: string[]): Promise<Trial> {
+  const trial = new Trial(plan);
+  const machine = await bootPlan(setting, plan);
+  machine.on("event", (event) => trial.events.push(event));
+  machine.on("mistake", (sentence) => trial.complaints.push(sentence));
+  const { status, output, log } = await machine.exited;
+  // A fault of the marker's own machine must not become a student's zero.
+  if (trial.events.length === 0 && log.every((line) => !line.startsWith("[nucleo]")))
+    throw new UserError(`the marker's machine did not start:\n${log.join("\n")}`);
+  return Object.assign(trial, { status, output });
+}
+
+/** Runs a plan on as many machines as it asks for. Returns the trial that decides it. */
+export async function runTrial(
+  setting: Setting,
+  plan: string[],
+  waived: string[] = [],
+): Promise<Trial> {
+  const waivers = waived.flatMap((name) => [name, ...setting.exercise.rolesOf(name)]);
+  const words = [...plan, ...waivers.map((name) => `waive=${name}`)];
+  const run = (extra: string[] = []): Promise<Trial> =>
+    machines.run(() => runOnce(setting, [...extra, ...words]));
+  let trial = await run();
+  while (!trial.passed && trial.last("checkpoint")) trial = await run(trial.last("checkpoint"));
+  for (const request of new Set(trial.passed ? trial.all("again").flat() : [])) {
+    const other = await run([request]);
+    if (!other.passed) return other;
+  }
+  return trial;
 }

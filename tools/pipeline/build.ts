@@ -116,7 +116,11 @@ async function buildKernel(
   // For marking, move the driver's data away from the offsets that user pointers have, so that
   // dereferencing one faults.
   const marking = options.examiner && {
-    flags: { ...flags, SENDS: Number(!!options.shape?.sends) },
+    flags: {
+      ...flags,
+      SENDS: Number(!!options.shape?.sends),
+      CHAINS: Number(!!options.shape?.chain),
+    },
     options: { ...compilerOptions("io"), memoryBase: layout.USER_DATA_START },
   };
   const given = options.driver && driverFile(options.driver);

@@ -34,10 +34,10 @@ export function libraryFor(marking: boolean): Library {
   return {
     ...kernel,
     ...mount("nucleo/marker", guest),
-    "nucleo/driver": path.join(guest, "io/api.ts"),
+    "nucleo/driver": path.join(guest, "engine/io/api.ts"),
     // Leave out the other cards and IP, which would only make each answer slower to compile.
-    "nucleo/io/drivers/index": path.join(guest, "io/only_ce.ts"),
-    "nucleo/io/net/ip/index": path.join(guest, "io/no_ip.ts"),
+    "nucleo/io/drivers/index": path.join(guest, "ring/io/only_ce.ts"),
+    "nucleo/io/net/ip/index": path.join(guest, "ring/io/no_ip.ts"),
   };
 }
 

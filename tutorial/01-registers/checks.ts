@@ -1,7 +1,7 @@
-import { Request, ask, check, expected, fail, sent } from "nucleo/marker";
+import { Card, ask, check, expected, fail, sent } from "nucleo/marker";
 
 check("writes-tail", 0, "physical", (): void => {
   sent("nothing yet");
   expected("init has written to TAIL");
-  if (ask(Request.Tail) == 0) fail("TAIL is still 0");
+  if (ask(Card.Tail) == 0) fail("TAIL is still 0");
 });

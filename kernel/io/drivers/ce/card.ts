@@ -34,12 +34,15 @@ export function initDriver(card: PciFunction): void {
 }
 
 function describe(_queued: u32): void {
-  const hasPositions =
-    (isDefined(ce.net.toread) && isDefined(ce.net.old_head)) ||
-    (isDefined(ce.toread) && isDefined(ce.old_head));
+  let template = "ring: HEAD=%d TAIL=%d";
+  if (isDefined(ce.net.toread) || isDefined(ce.toread))
+    template =
+      isDefined(ce.net.old_head) || isDefined(ce.old_head)
+        ? "ring: HEAD=%d TAIL=%d toread=%d old_head=%d"
+        : "ring: HEAD=%d TAIL=%d toread=%d";
   logForIo(
     LogEvent.Ring,
-    hasPositions ? "ring: HEAD=%d TAIL=%d toread=%d old_head=%d" : "ring: HEAD=%d TAIL=%d",
+    template,
     inl(bar0(Bar0.HEAD)),
     inl(bar0(Bar0.TAIL)),
     driverField(DriverField.ToRead),

@@ -1,16 +1,23 @@
-// "nucleo/marker": what an exercise's checks are written with.
-export { CHAINED, Request } from "../protocol";
-export { Area, Arguments, Call, HIGH, LOW, calls, judgeAborts } from "./calls";
-export { draw, oneOf } from "./dice";
-export { everyCardMove, everyPause } from "./explore";
-export { Inbox } from "./inbox";
-export { IMAGE_SIZE, leadOf, senderOf, sizeOf } from "./messages";
-export { Kind, idleInterruptMove, isRacing, move, priority } from "./moves";
-export { Outbox, Packet } from "./outbox";
-export { everyBadPointer, everyHugeSize, spoilPointer } from "./pointers";
-export * from "./receiving";
-export * from "./receiving_moves";
-export * from "./sending";
-export * from "./sending_moves";
-export { ask, settle } from "./settle";
-export { check, expected, fail, holds, main, plural, sent, tell } from "./story";
+// "nucleo/marker": the API with which an exercise's checks are written. See docs/checks.md.
+export { Probe, Role } from "../engine/protocol";
+export { Area, Arguments, Call, HIGH, LOW, calls, judgeAborts } from "../engine/user/calls";
+export { check, main, role } from "../engine/user/checks";
+export { draw, oneOf } from "../engine/user/dice";
+export { Kind, idleInterruptMove, move, priority } from "../engine/user/moves";
+export { holds } from "../engine/user/plan";
+export { everyBadPointer, everyHugeSize, spoilPointer } from "../engine/user/pointers";
+export { ask } from "../engine/user/primitives";
+export { everyCardMove, everyPause, raceAt } from "../engine/user/races";
+export { expected, fail, failStalled, plural, sent, tell } from "../engine/user/report";
+export { settle } from "../engine/user/settle";
+
+export { CHAINED, Card, RingRole } from "../ring/protocol";
+export { Inbox } from "../ring/user/inbox";
+export { IMAGE_SIZE, leadOf, senderOf, sizeOf } from "../ring/user/messages";
+export { Outbox, Packet } from "../ring/user/outbox";
+export * from "../ring/user/receiving";
+export * from "../ring/user/receiving_moves";
+export * from "../ring/user/sending";
+export * from "../ring/user/sending_moves";
+
+export * from "./compatibility";

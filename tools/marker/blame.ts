@@ -1,0 +1,110 @@
+// Decides which requirement a failed trial has broken, and groups failures that have the same cause.
+// It uses only the kinds of the records and the roles in them, and never their wording.
+import { type Check, type Exercise, total } from "../exercise/exercise.js";
+import { rankOf } from "../exercise/roles.js";
+import { type Evidence, mistakesIn, outcomeOf } from "./explain.js";
+import type { Trial } from "./trial.js";
+
+/** The checks in an order that does not depend on how the exercise names or orders its requirements. */
+export function basicFirst(exercise: Exercise): Check[] {
+  const { checks } = exercise;
+  const rank = ({ about }: Check): number => rankOf(exercise.rolesOf(about));
+  const key = ({ about }: Check): string => checks.find((each) => each.about === about)?.name ?? "";
+  return checks.toSorted((a, b) => rank(a) - rank(b) || key(a).localeCompare(key(b), "en"));
+}
+
+/** The role that a hang or a panic points to. */
+function roleOfCrash(trial: Trial): string | undefined {
+  const outcome = outcomeOf(trial);
+  if (outcome === "spins") return "@Sleeping";
+  return outcome === "handlerSpins" || outcome === "handlerPanics" ? "@Batches" : undefined;
+}
+
+/** The requirements to which a failure points. Each entry has the names for one piece of evidence. */
+export function suspectsIn(trial: Trial, exercise: Exercise): string[][] {
+  return [
+    mistakesIn(trial)[0]?.role,
+    trial.last("failed")?.[0],
+    roleOfCrash(trial),
+    trial.last("race")?.[0],
+  ]
+    .filter((name): name is string => !!name)
+    .map((name) => exercise.namesOf(name));
+}
+
+/** The checks that fail at the moment, each with its trial. */
+export type Failures = { check: Check; trial: Trial }[];
+
+/**
+ * `own` is the requirement of the trial's check, and is undefined for a shrunk walk. Returns
+ * undefined if a walk shows nothing new.
+ */
+export function blame(
+  trial: Trial,
+  exercise: Exercise,
+  failures: Failures,
+  own?: string,
+): string | undefined {
+  const resolve = (name?: string): string | undefined =>
+    name ? exercise.namesOf(name)[0] : undefined;
+  const noted = (each: Trial): string | undefined => resolve(mistakesIn(each)[0]?.role);
+  const named = (each: Trial): string | undefined => resolve(each.last("failed")?.[0]);
+  const race = (each: Trial): string | undefined => resolve(each.last("race")?.[0]);
+
+  if (own && trial.last("item")) return own;
+  if (own) {
+    // What goes wrong in a race may be only an effect of the race, so it is weak evidence.
+    if (noted(trial) && !race(trial)) return noted(trial);
+    const broken = failures.flatMap(({ check, trial: other }) =>
+      !race(other) ? [check.about, noted(other)] : race(other) === check.about ? check.about : [],
+    );
+    const crash = resolve(roleOfCrash(trial) ?? (trial.last("stalled") && "@Sleeping"));
+    return [noted(trial), named(trial), crash].find((name) => name && broken.includes(name)) ?? own;
+  }
+  // A walk is blamed on the rarest thing that its failure needs.
+  const needed = trial.all("item").flatMap(([, name]) => name || []);
+  const rarest = ["@Locking", "@DeviceRace"].find((role) => needed.includes(role)) ?? needed.at(-1);
+  if (rarest) return resolve(rarest);
+  // No single move explains the failure, so it may be a fault that another check already reported.
+  const suspect = noted(trial) ?? named(trial);
+  if (failures.length > 0)
+    return failures.some((other) => named(other.trial) === suspect) ? suspect : undefined;
+  const guess = suspect ?? resolve(trial.last("together") ? "@Locking" : "@LongRun") ?? "";
+  const hasRoles = exercise.subjects.some((name) => exercise.rolesOf(name).length > 0);
+  return hasRoles || exercise.subjects.includes(guess) ? guess : exercise.checks.at(-1)?.about;
+}
+
+export interface Failed extends Evidence {
+  check: Check;
+  trial: Trial;
+}
+
+/** Failures with one cause. The first shows the cause most directly. */
+export interface Group {
+  requirement: string;
+  members: Failed[];
+}
+
+/** `failed` must be in the order of `basicFirst`. */
+export function groupByCause(failed: Failed[], exercise: Exercise): Group[] {
+  const blamed = failed.map((each) => {
+    const { trial, check } = each;
+    const name = blame(trial, exercise, failed, check.about);
+    return { each, name: name && exercise.subjects.includes(name) ? name : check.about };
+  });
+  const isIndirect = ({ each, name }: (typeof blamed)[number]): number =>
+    Number(name !== each.check.about);
+  const groups: Group[] = [];
+  for (const { each, name } of blamed.toSorted((a, b) => isIndirect(a) - isIndirect(b))) {
+    const group =
+      groups.find(({ members }) => members.some(({ symptom }) => symptom === each.symptom)) ??
+      groups.find(({ requirement }) => requirement === name);
+    if (group) group.members.push(each);
+    else groups.push({ requirement: name, members: [each] });
+  }
+  // A cause that accounts for most of the lost points comes first, and then the more basic ones.
+  const lost = (members: Failed[]): number => total(members.map(({ check }) => check));
+  const rank = ({ requirement, members }: Group): number =>
+    3 * lost(members) > 2 * lost(failed) ? -1 : rankOf(exercise.rolesOf(requirement));
+  return groups.sort((a, b) => rank(a) - rank(b));
+}

@@ -1,0 +1,202 @@
+// The driver API of a kernel that is built for marking. Each function is the normal one, with a step
+// before and after it, and with checks of how it is used.
+import { disableInterrupts, enableInterrupts } from "nucleo/abi/cpu";
+import { HEADER_SIZE } from "nucleo/abi/network";
+import { traceDriverFields } from "nucleo/abi/system";
+import { Table } from "nucleo/abi/table";
+import { Message as PlainMessage } from "nucleo/io/api/dma";
+import * as plain from "nucleo/io/api/services";
+import { Caller, ProcessId, Semaphore, Time } from "nucleo/io/api/services";
+import { UserBuffer as PlainBuffer } from "nucleo/io/api/user_buffer";
+import * as device from "nucleo/marker/io/device";
+import { Ending, FREED_BYTE, Place, Role, isFromFreed } from "nucleo/marker/engine/protocol";
+import { countAccess, countBuffers, progress, setLine } from "nucleo/marker/engine/io/examiner";
+import { isDriverMemory, isWatching, mistakeAt } from "nucleo/marker/engine/io/mistakes";
+import * as semaphores from "nucleo/marker/engine/io/semaphores";
+import { step, uninterruptedStep } from "nucleo/marker/engine/io/steps";
+
+export * from "nucleo/io/api/index";
+
+/** A driver that logs each of many thousands of messages would take minutes to mark. */
+let linesLeft: i64 = 200;
+
+export function log(template: string, a: i64 = 0, b: i64 = 0, c: i64 = 0, d: i64 = 0): void {
+  if (linesLeft-- > 0) plain.log(template, a, b, c, d);
+}
+
+function beforePort(port: u16): void {
+  device.checkPort(port);
+  step();
+  disableInterrupts();
+  if (TRACE) traceDriverFields();
+}
+
+export function inl(port: u16): u32 {
+  beforePort(port);
+  uninterruptedStep();
+  const value = device.readPort(port);
+  enableInterrupts();
+  step();
+  return value;
+}
+
+export function outl(port: u16, value: u32): void {
+  beforePort(port);
+  device.writePort(port, value);
+  enableInterrupts();
+  step();
+}
+
+export function semInit(value: u32, name: string = "unnamed"): Semaphore {
+  const semaphore = plain.semInit(value, name);
+  semaphores.onCreate(semaphore, value);
+  return semaphore;
+}
+
+export function semWait(semaphore: Semaphore): void {
+  semWaitUntil(semaphore, plain.NEVER);
+}
+
+export function semWaitUntil(semaphore: Semaphore, deadline: Time): bool {
+  step();
+  if (isWatching) semaphores.beforeWait(semaphore, deadline != 0);
+  const taken = plain.semWaitUntil(semaphore, deadline);
+  if (isWatching) semaphores.afterWait(semaphore, taken, progress);
+  step();
+  return taken;
+}
+
+export function semTryWait(semaphore: Semaphore): bool {
+  return semWaitUntil(semaphore, 0);
+}
+
+export function semSignal(semaphore: Semaphore): void {
+  step();
+  if (isWatching) semaphores.onSignal(semaphore);
+  plain.semSignal(semaphore);
+  step();
+}
+
+export function activateInterruptProcess(body: () => void, irq: u32): ProcessId {
+  setLine(irq);
+  return plain.activateInterruptProcess(body, irq);
+}
+
+export function waitForInterrupt(): void {
+  step();
+  semaphores.onLeave(semaphores.currentProcess(), Ending.WaitsForInterrupt);
+  device.beforeWaitForInterrupt();
+  plain.waitForInterrupt();
+  step();
+}
+
+export function setMuted(process: ProcessId, muted: bool): void {
+  step();
+  plain.setMuted(process, muted);
+  step();
+}
+
+export function callerId(): Caller {
+  step();
+  return plain.callerId();
+}
+
+export function isAlive(caller: Caller): bool {
+  step();
+  return plain.isAlive(caller);
+}
+
+let lookups: u32 = 0;
+
+@unmanaged
+export class Message {
+  src: u32;
+  dst: u32;
+  len: u32;
+
+  get payload(): usize {
+    return changetype<usize>(this) + HEADER_SIZE;
+  }
+
+  static at(physical: u32): Message {
+    step();
+    // If the first few addresses were right, a position has probably gone past the end of its table.
+    const role = ++lookups > 7 ? Role.LongRun : "";
+    const text = "Message.at is given %x, which is not a buffer's physical address";
+    if (!isDriverMemory(physical, HEADER_SIZE)) mistakeAt(role, Place.Here, text, physical);
+    return changetype<Message>(PlainMessage.at(physical));
+  }
+
+  static tryAllocate(): Message | null {
+    step();
+    const message = PlainMessage.tryAllocate();
+    if (message) countBuffers(1);
+    step();
+    return changetype<Message | null>(message);
+  }
+
+  static allocate(): Message {
+    const message = Message.tryAllocate();
+    return message ? message : changetype<Message>(PlainMessage.allocate());
+  }
+
+  /** Overwrites the buffer, as its next user would. */
+  free(): void {
+    step();
+    changetype<PlainMessage>(this).free();
+    countBuffers(-1);
+    memory.fill(changetype<usize>(this), FREED_BYTE, 32);
+    step();
+  }
+}
+
+const RECENT: u32 = 61;
+/** For recently checked pointers: the pointer in the high half, and the size in the low half. */
+const checked = changetype<Table<u64>>(memory.data(RECENT * 8, 8));
+
+@unmanaged
+export class UserBuffer {
+  static check(pointer: usize, size: u64, name: string = "a pointer"): UserBuffer {
+    step();
+    checked[pointer % RECENT] = ((<u64>pointer) << 32) | (<u32>size);
+    return changetype<UserBuffer>(PlainBuffer.check(pointer, size, name));
+  }
+
+  readU64(): u64 {
+    const value = this.afterStep(0, 8, false).readU64();
+    step();
+    return value;
+  }
+
+  writeU32(value: u32): void {
+    this.afterStep(0, 4, true).writeU32(value);
+    step();
+  }
+
+  writeU64(value: u64): void {
+    this.afterStep(0, 8, true).writeU64(value);
+    step();
+  }
+
+  write(from: usize, size: u32, offset: u32 = 0): void {
+    this.afterStep(offset, size, true).write(from, size, offset);
+    step();
+  }
+
+  read(to: usize, size: u32, offset: u32 = 0): void {
+    this.afterStep(offset, size, false).read(to, size, offset);
+    step();
+  }
+
+  private afterStep(offset: u32, size: u32, isWrite: bool): PlainBuffer {
+    step();
+    assert(!isFromFreed(size), "the driver read a message's len from a buffer that had been freed");
+    const pointer = changetype<usize>(this);
+    const range = checked[pointer % RECENT];
+    const text = "this uses %d bytes, but UserBuffer.check was given only %d";
+    if (range >> 32 == <u64>pointer && offset + size > <u32>range)
+      mistakeAt("", Place.Here, text, offset + size, <u32>range);
+    countAccess(pointer + offset, size, isWrite);
+    return changetype<PlainBuffer>(this);
+  }
+}

@@ -1,2 +1,0 @@
-/** The driver being marked works on the transmit ring. */
-declare const SENDS: i32;

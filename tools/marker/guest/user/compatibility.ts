@@ -1,0 +1,70 @@
+// Names that earlier releases exported and that the manual no longer describes. They keep working.
+import { Probe } from "../engine/protocol";
+import { Area, Call, LOW } from "../engine/user/calls";
+import { everyPause } from "../engine/user/races";
+import { expected, sent } from "../engine/user/report";
+import { Card } from "../ring/protocol";
+import { ROOMY, TIGHT, drain, inbox } from "../ring/user/receiving";
+import { ALL_BUFFERS, outbox, preemptSender } from "../ring/user/sending";
+
+export { isRacing } from "../engine/user/moves";
+
+export enum Request {
+  Arrive = Card.Arrive,
+  Lost = Card.Dropped,
+  CameEarly = Card.ArrivedEarly,
+  Tail = Card.Tail,
+  Ration = Card.Limit,
+  Inspect = Card.Inspect,
+  Send = Card.Send,
+  Unsent = Card.Unsent,
+  TailWrites = Card.TailWrites,
+  WillSend = Card.WillSend,
+  FreeBuffers = Probe.FreeBuffers,
+  LeaveBuffers = Probe.LeaveBuffers,
+  Interrupt = Probe.Interrupt,
+  CardMovesAt = Probe.DeviceActsAt,
+  PauseAt = Probe.PreemptAt,
+  Disarm = Probe.Disarm,
+  TakePause = Probe.WasPreempted,
+  Resume = Probe.Resume,
+  Progress = Probe.Progress,
+  Holder = Probe.Holder,
+  HeldSince = Probe.HeldSince,
+  Watch = Probe.Watch,
+  Reads = Probe.Reads,
+  Writes = Probe.Writes,
+  DriverBuffers = Probe.DriverBuffers,
+  Line = Probe.Line,
+}
+
+let current: Call | null = null;
+
+/** `*len` grows at each step of a call whose buffer ends where the caller's memory ends. */
+export function growLenEverywhere(): void {
+  sent("a message too long for the buffer, while another process makes *len larger");
+  expected("*len is read once: the call returns false, or its caller is aborted");
+  everyPause(
+    (): void => inbox!.arrive(u32(inbox!.unread.length == 0), 40),
+    (): void => {
+      current = inbox!.make(TIGHT, LOW);
+      current!.move(Area.Msg, current!.memoryEnd - TIGHT, TIGHT).start();
+    },
+    (): void => {
+      current!.args.lenWord = ROOMY;
+    },
+    (): void => {
+      current!.args.lenWord = TIGHT;
+      current!.doomed = current!.wasAborted;
+      inbox!.judge();
+    },
+  );
+  drain();
+}
+
+/** A sender runs out of buffers and is preempted, and one buffer comes free meanwhile. */
+export function preemptShortOfBuffers(buffers: u32, firstSize: i32): void {
+  outbox!.leaveBuffers(buffers);
+  preemptSender(1, firstSize, 20, 1);
+  outbox!.leaveBuffers(ALL_BUFFERS);
+}
