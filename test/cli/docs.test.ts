@@ -86,6 +86,21 @@ test("every primitive, exercise and check is listed", () => {
     expect(read("docs/exam.md")).toMatch(new RegExp(`\`${name}\` +\\| ${points} `));
 });
 
+test("every name in nucleo/marker is described, except those that only older exercises use", () => {
+  const folder = "tools/marker/guest/user";
+  const index = read(`${folder}/index.ts`);
+  const listed = [...index.matchAll(/export \{([^}]*)\}/g)].flatMap(([, list]) =>
+    list.match(/\w+/g)!,
+  );
+  const whole = [...index.matchAll(/export \* from "(\.\.[^"]*)"/g)].flatMap(([, file]) =>
+    read(`${folder}/${file}.ts`).match(/(?<=^export (function|const) )\w+/gm)!,
+  );
+  const page = read("docs/checks.md");
+  expect([...listed, ...whole].filter((name) => !new RegExp(`\`${name}\\b`).test(page))).toEqual(
+    [],
+  );
+});
+
 test("the QEMUs that the manual names are those that are accepted", () => {
   for (const fact of [SUPPORTED_SOURCES, `${OLDEST_STOCK} or later`, PINNED.file])
     expect(read("docs/setup.md")).toContain(fact);
