@@ -67,8 +67,9 @@ export function blame(
   if (rarest) return resolve(rarest);
   // No single move explains the failure, so it may be a fault that another check already reported.
   const suspect = noted(trial) ?? named(trial);
-  if (failures.length > 0)
-    return failures.some((other) => named(other.trial) === suspect) ? suspect : undefined;
+  const hasMetIt = ({ trial: other }: Failures[number]): boolean =>
+    named(other) === suspect && other.all("relies").some(([name]) => resolve(name) === suspect);
+  if (failures.length > 0) return failures.some(hasMetIt) ? suspect : undefined;
   const guess = suspect ?? resolve(trial.last("together") ? "@Locking" : "@LongRun") ?? "";
   const hasRoles = exercise.subjects.some((name) => exercise.rolesOf(name).length > 0);
   return hasRoles || exercise.subjects.includes(guess) ? guess : exercise.checks.at(-1)?.about;
