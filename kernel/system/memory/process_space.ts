@@ -112,8 +112,9 @@ export function mapUserSpace(space: Space): bool {
 /** Copies the parent's globals and heap to the child. */
 export function copySpace(child: Space, parent: Space): bool {
   if (!growTo(child, parent.memorySize, false)) return false;
-  const size = parent.memorySize - USER_DATA_START;
-  copy(child.linearMemory + USER_DATA_START, parent.linearMemory + USER_DATA_START, size);
+  // Write through the direct map. In QEMU's TLB, each page of the child would evict the parent's.
+  for (let at: u64 = USER_DATA_START; at < parent.memorySize; at += PAGE_SIZE)
+    copy(DIRECT_MAP + frameOf(child.linearMemory + at), parent.linearMemory + at, PAGE_SIZE);
   copy(instanceOf(child), instanceOf(parent), instanceSize());
   return true;
 }
