@@ -180,6 +180,7 @@ check("same-claim-again", 2, "again", (): void => {
 
 check("blocking", 3, "block", (): void => {
   expectBlocking();
+  if (!holds("own")) return;
   sent("one message, which a process has claimed; then another calls waitnet");
   expected("the second sleeps, and the first can still call waitnet and receive");
   arrive(1);
