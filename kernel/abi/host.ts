@@ -54,8 +54,9 @@ export enum LogEvent {
   Ring,
   /** The rest of the line was logged by a driver. */
   DriverSays,
-  /** Only from a kernel for marking: a mistake of the driver, and the step of a race. */
+  /** Only in marking. Two lines describe a mistake: its role and the driver's line, then its text. */
   Mistake,
+  /** Only in marking. The rest of the line is the driver's line at the step of the latest race. */
   RaceStep,
 }
 

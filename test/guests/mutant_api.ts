@@ -4,6 +4,5 @@ import { configuredAddress } from "nucleo/abi/system";
 
 export * from "nucleo/marker/engine/io/api";
 
-export function mutant(): i64 {
-  return configuredAddress();
-}
+/** This is not a function, because each call to the driver API adds steps to the driver. */
+export const mutant: i64 = configuredAddress();

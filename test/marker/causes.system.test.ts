@@ -90,6 +90,41 @@ test.each<[exercise: string, requirement: string, text: RegExp, code: string | u
     "net.toread - 1",
     [/\(inl\(net.iTAIL.*RING/, "net.toread - 1"],
   ],
+  ["receive", "physical", /the ring address/, undefined, ["Address(net.s)", "Address(net)"]],
+  ["receive", "physical", /register at offset 2/, "net.iRING", ["iHEAD + 8", "iHEAD + 2"]],
+  ["receive", "giveBack", /register at offset 0/, "net.iHEAD", [/iTAIL, \(inl.*\)/, "iHEAD, 0)"]],
+  [
+    "receive",
+    "payload",
+    /Message.at converts it/,
+    "message.len",
+    ["Message.at", "changetype<Message>"],
+  ],
+  ["receive", "count", /must loop forever/, undefined, ["while (true) {", "{"]],
+  [
+    "receive",
+    "physical",
+    /not an interrupt process/,
+    "waitForInterrupt",
+    [/activateInterruptProcess\(.*/, "interruptProcess();"],
+  ],
+  ["send", "header", /packet's src is 0/, undefined, without("message.src = net.address;")],
+  [
+    "claims",
+    "own",
+    /waitnet returned 29, and the next/,
+    undefined,
+    [" && !isAlive(net.claims[at].owner)", ""],
+  ],
+  ...["stop-byte", "timeout", "dma", "scatter"].map(
+    (name): [string, string, RegExp, string, Edit] => [
+      name,
+      /dma|scatter/.test(name) ? "transfer" : "bytes",
+      /starts at 0, and semSignal has never been called/,
+      '"mutex"',
+      ['semInit(1, "mutex")', 'semInit(0, "mutex")'],
+    ],
+  ),
 ])("%s, %s: %s", async (name, requirement, text, code, edit) => {
   const { exercise, causes, checks, score } = await markEdited(name, edit);
   expect(causes[0]).toMatchObject({
@@ -112,6 +147,25 @@ test("one slip in init hides neither another in init, nor one that needs no mess
     },
     { check: "bad-pointers", blocked: [] },
   ]);
+});
+
+test("a harmless write to HEAD in init is not blamed for another slip", async () => {
+  const { causes } = await markEdited(
+    "receive",
+    ["card.enableBusMastering();", "$& outl(net.iHEAD, 0);"],
+    without("sender.writeU32(message.src);"),
+  );
+  expect(causes).toMatchObject([{ text: "*src was not written" }]);
+});
+
+test.each<[string, Edit]>([
+  ["timeout", without("ce.isOpen = true;")],
+  ["receive", ["const head = inl(net.iHEAD);", "const head = net.old_head;"]],
+])("%s: every check blames a flood of interrupts on the interrupt process", async (name, edit) => {
+  const { checks, causes } = await markEdited(name, edit);
+  const outcomes = new Set(checks.flatMap(({ failure }) => failure?.happened ?? []));
+  expect([...outcomes]).toEqual(["the interrupt process never stopped running"]);
+  expect(causes).toMatchObject([{ text: expect.stringContaining("interrupts never stop") }]);
 });
 
 const NO_WRAP: [string, Edit][] = [

@@ -48,6 +48,16 @@ test("every sentence that a check can print has a translation", () => {
   ]);
 });
 
+test("every panic that a driver can cause has a translation", () => {
+  const say = translatorOf(catalogue);
+  const panics = filesUnder("kernel/system/process")
+    .flatMap((file) => fs.readFileSync(file, "utf8").match(/(?<=\bpanic\(")[^"]*/g) ?? [])
+    .filter((text) => !text.startsWith("too little RAM"))
+    .map((text) => text.replace(/%./g, "1"));
+  expect(panics.length).toBeGreaterThan(5);
+  expect(panics.filter((text) => say(text) === text)).toEqual([]);
+});
+
 test("each translation has the placeholders of its English sentence", () => {
   const placeholders = (text: string) => (text.match(/\{\w\}/g) ?? []).sort();
   for (const [english, italian] of Object.entries(catalogue))

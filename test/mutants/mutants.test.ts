@@ -29,4 +29,4 @@ test.each(builtInNames())("%s", { timeout: 3_600_000 }, async (name) => {
   expect([...new Set(results.flatMap(untranslatedIn))]).toEqual([]);
 });
 
-afterAll(() => expect(all.explained / all.caught).toBeGreaterThanOrEqual(0.88));
+afterAll(() => expect(all.explained / all.caught).toBeGreaterThanOrEqual(0.9));

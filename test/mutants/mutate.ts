@@ -1,5 +1,5 @@
 // Makes every small mistake that a few rules can make in what a student writes. All go into one
-// source, each behind a test of `mutant()`, so that it is compiled only once.
+// source, each behind a test of `mutant`, so that it is compiled only once.
 import ts from "typescript";
 
 const { SyntaxKind: Kind } = ts;
@@ -47,7 +47,7 @@ export function mutate(source: string, skeleton: string) {
         (node) => (node ? `${where}: ${node.getText().split("\n")[0]}` : []),
       ),
     });
-    return `mutant() == ${mutants.length}`;
+    return `mutant == ${mutants.length}`;
   }
 
   function variants(node: ts.Node): string[] {

@@ -13,8 +13,10 @@ export function basicFirst(exercise: Exercise): Check[] {
   return checks.toSorted((a, b) => rank(a) - rank(b) || key(a).localeCompare(key(b), "en"));
 }
 
+type Name = string | undefined;
+
 /** The role that a hang or a panic points to. */
-function roleOfCrash(trial: Trial): string | undefined {
+function roleOfCrash(trial: Trial): Name {
   const outcome = outcomeOf(trial);
   if (outcome === "spins") return "@Sleeping";
   return outcome === "handlerSpins" || outcome === "handlerPanics" ? "@Batches" : undefined;
@@ -22,34 +24,20 @@ function roleOfCrash(trial: Trial): string | undefined {
 
 /** The requirements to which a failure points. Each entry has the names for one piece of evidence. */
 export function suspectsIn(trial: Trial, exercise: Exercise): string[][] {
-  return [
-    mistakesIn(trial)[0]?.role,
-    trial.last("failed")?.[0],
-    roleOfCrash(trial),
-    trial.last("race")?.[0],
-  ]
-    .filter((name): name is string => !!name)
-    .map((name) => exercise.namesOf(name));
+  const [noted, named] = [mistakesIn(trial)[0]?.role, trial.last("failed")?.[0]];
+  const names = [noted, named, roleOfCrash(trial), trial.last("race")?.[0]];
+  return names.flatMap((name) => (name ? [exercise.namesOf(name)] : []));
 }
 
 /** The checks that fail at the moment, each with its trial. */
 export type Failures = { check: Check; trial: Trial }[];
 
-/**
- * `own` is the requirement of the trial's check, and is undefined for a shrunk walk. Returns
- * undefined if a walk shows nothing new.
- */
-export function blame(
-  trial: Trial,
-  exercise: Exercise,
-  failures: Failures,
-  own?: string,
-): string | undefined {
-  const resolve = (name?: string): string | undefined =>
-    name ? exercise.namesOf(name)[0] : undefined;
-  const noted = (each: Trial): string | undefined => resolve(mistakesIn(each)[0]?.role);
-  const named = (each: Trial): string | undefined => resolve(each.last("failed")?.[0]);
-  const race = (each: Trial): string | undefined => resolve(each.last("race")?.[0]);
+/** `own` is the requirement of the trial's check. A shrunk walk has none, and may show nothing new. */
+export function blame(trial: Trial, exercise: Exercise, failures: Failures, own?: string): Name {
+  const resolve = (name?: string): Name => (name ? exercise.namesOf(name)[0] : undefined);
+  const noted = (each: Trial): Name => resolve(mistakesIn(each)[0]?.role);
+  const named = (each: Trial): Name => resolve(each.last("failed")?.[0]);
+  const race = (each: Trial): Name => resolve(each.last("race")?.[0]);
 
   if (own && trial.last("item")) return own;
   if (own) {
@@ -77,13 +65,10 @@ export function blame(
   return isDropped || exercise.subjects.includes(guess) ? guess : exercise.checks.at(-1)?.about;
 }
 
-export interface Failed extends Evidence {
-  check: Check;
-  trial: Trial;
-}
+type Failed = Failures[number] & Evidence;
 
 /** Failures with one cause. The first shows the cause most directly. */
-export interface Group {
+interface Group {
   requirement: string;
   members: Failed[];
 }
@@ -91,14 +76,12 @@ export interface Group {
 /** `failed` must be in the order of `basicFirst`. */
 export function groupByCause(failed: Failed[], exercise: Exercise): Group[] {
   const blamed = failed.map((each) => {
-    const { trial, check } = each;
-    const name = blame(trial, exercise, failed, check.about);
-    return { each, name: name && exercise.subjects.includes(name) ? name : check.about };
+    const found = blame(each.trial, exercise, failed, each.check.about) ?? "";
+    const name = exercise.subjects.includes(found) ? found : each.check.about;
+    return { each, name, isIndirect: Number(name !== each.check.about) };
   });
-  const isIndirect = ({ each, name }: (typeof blamed)[number]): number =>
-    Number(name !== each.check.about);
   const groups: Group[] = [];
-  for (const { each, name } of blamed.toSorted((a, b) => isIndirect(a) - isIndirect(b))) {
+  for (const { each, name } of blamed.toSorted((a, b) => a.isIndirect - b.isIndirect)) {
     const group =
       groups.find(({ members }) => members.some(({ symptom }) => symptom === each.symptom)) ??
       groups.find(({ requirement }) => requirement === name);

@@ -54,37 +54,36 @@ export function outcomeOf(trial: Trial): keyof typeof OUTCOMES {
   if (trial.eventsOf(LogEvent.Aborted).some(({ subject }) => subject === 1)) return "aborted";
   if (trial.status !== ExitStatus.TimeOut) return "stopped";
   if (trial.eventsOf(LogEvent.CardReady).length === 0) return "initHangs";
-  if (active.some(({ subject }) => subject > MAX_PROCESSES)) return "handlerSpins";
+  // In a flood of interrupts, the time may run out in the moment between two of them.
+  const isFlood = mistakesIn(trial).some(({ role }) => role === "@Batches");
+  if (isFlood || active.some(({ subject }) => subject > MAX_PROCESSES)) return "handlerSpins";
   return active.length > 0 ? "spins" : "blocked";
 }
 
 /** The mistakes that the kernel saw. One in `init` does not explain why a bad call was accepted. */
-export function mistakesIn(trial: Trial): { role: string; text: string; event: KernelEvent }[] {
-  return trial.eventsOf(LogEvent.Mistake).flatMap((event) => {
-    const [role = "", ...words] = event.text.split(" ");
+export function mistakesIn(trial: Trial): { role: string; line: number; text: string }[] {
+  const logged = trial.eventsOf(LogEvent.Mistake).map(({ text }) => text);
+  return logged.flatMap((sentence, index) => {
+    const [role = "", line] = logged[index - 1]?.split(",") ?? [];
     // A complaint of a TypeScript device is given by its number.
-    const text = words.join(" ").replace(/^#(\d+)$/, (_, at) => trial.complaints[Number(at)] ?? "");
-    return role === "@Setup" && trial.last("badCall") ? [] : { role, text, event };
+    const text = sentence.replace(/^#(\d+)$/, (_, at) => trial.complaints[Number(at)] ?? "");
+    const isMoot = role === "@Setup" && trial.last("badCall");
+    return index % 2 === 0 || isMoot ? [] : { role, line: Number(line), text };
   });
 }
 
 /** For each event that is followed by a backtrace, the innermost line of the driver in it. */
-function linesOf({ events }: Trial, symbols: string): Map<KernelEvent, number> {
-  const addressOf = ({ subject }: KernelEvent): string => `0x${subject.toString(16)}`;
-  const addresses = [
-    ...new Set(events.filter(({ kind }) => kind === LogEvent.Frame).map(addressOf)),
-  ];
-  const frames = addresses.length > 0 ? framesAt(symbols, addresses) : [];
-  const lines = new Map<KernelEvent, number>();
+function linesOf(trial: Trial, symbols: string): Map<KernelEvent | undefined, number> {
+  const traced = trial.eventsOf(LogEvent.Frame);
+  const addresses = traced.map(({ subject }) => `0x${subject.toString(16)}`);
+  const frames = traced.length > 0 ? framesAt(symbols, addresses) : [];
+  const lines = new Map<KernelEvent | undefined, number>();
   let head: KernelEvent | undefined;
-  for (const event of events) {
+  for (const event of trial.events) {
     if (event.kind !== LogEvent.Frame) head = event;
-    else if (head && !lines.has(head))
-      for (const { text, isLibrary } of frames[addresses.indexOf(addressOf(event))]?.toReversed() ??
-        []) {
-        const line = /\bce\.ts:(\d+)\)$/.exec(text)?.[1];
-        if (line && !isLibrary) lines.set(head, Number(line));
-      }
+    const own = frames[traced.indexOf(event)]?.find(({ isLibrary }) => !isLibrary);
+    const line = /\bce\.ts:(\d+)\)$/.exec(own?.text ?? "")?.[1];
+    if (head && line && !lines.has(head)) lines.set(head, Number(line));
   }
   return lines;
 }
@@ -100,8 +99,8 @@ function nameOf(process: number): string {
 
 function storyOf(trial: Trial): string {
   const moves = trial.all("story").flat();
-  const hidden = Math.max(moves.length - MAX_MOVES_SHOWN, 0);
-  return [...(hidden > 0 ? [`${hidden} earlier events`] : []), ...moves.slice(hidden)].join("; ");
+  const hidden = moves.length - MAX_MOVES_SHOWN;
+  return (hidden > 0 ? moves.toSpliced(0, hidden, `${hidden} earlier events`) : moves).join("; ");
 }
 
 /** `source` is the driver's text. A mistake is left out if `isRelevant` rejects its role. */
@@ -112,10 +111,9 @@ export function explain(
   isRelevant: (role: string) => boolean = () => true,
 ): Evidence {
   const lines = linesOf(trial, symbols);
-  const at = (event?: KernelEvent): Omit<Finding, "text"> => {
-    const line = event && lines.get(event);
-    return line ? { line, code: source.split("\n")[line - 1]?.trim().slice(0, 100) } : {};
-  };
+  const at = (line?: number): Omit<Finding, "text"> =>
+    line ? { line, code: source.split("\n")[line - 1]?.trim().slice(0, 100) } : {};
+  const where = (event: KernelEvent): string => placeOf(at(lines.get(event)));
   const located = (...kinds: LogEvent[]): KernelEvent[] =>
     trial.eventsOf(...kinds).filter((event) => lines.has(event));
 
@@ -129,49 +127,42 @@ export function explain(
 
   const roles = [trial.last("race")?.[0], ...trial.all("item").map(([, role]) => role)];
   const race = roles.findLast((role) => role === "@Locking" || role === "@DeviceRace");
-  const step = race ? located(LogEvent.RaceStep)[0] : undefined;
+  const step = race ? Number(trial.eventsOf(LogEvent.RaceStep)[0]?.text) : 0;
+  const device = shape?.device ? "device" : "card";
+  const raced = race === "@Locking" ? "a caller was preempted" : `the ${device} acted`;
   const waiting = located(LogEvent.Waiting).filter(({ value }) => value >= MAX_SEMAPHORES);
   const running = located(LogEvent.Running, LogEvent.Ready);
   const state = [
-    ...(fault && lines.has(fault) ? [`it happened at ${placeOf(at(fault))}`] : []),
-    ...(step
-      ? [
-          `${race === "@Locking" ? "a caller was preempted" : `the ${shape?.device ? "device" : "card"} acted`} at ${placeOf(at(step))}`,
-        ]
-      : []),
-    ...running.map((event) => `${nameOf(event.subject)} is at ${placeOf(at(event))}`),
-    ...waiting.map((event) => `${nameOf(event.subject)} waits at ${placeOf(at(event))}`),
+    ...(fault && lines.has(fault) ? [`it happened at ${where(fault)}`] : []),
+    ...(step ? [`${raced} at ${placeOf(at(step))}`] : []),
+    ...running.map((event) => `${nameOf(event.subject)} is at ${where(event)}`),
+    ...waiting.map((event) => `${nameOf(event.subject)} waits at ${where(event)}`),
     ...trial.eventsOf(LogEvent.Ring).map(({ text }) => text),
   ];
 
   const mistakes = mistakesIn(trial).filter(({ role }) => isRelevant(role));
-  const unique = new Map(mistakes.map(({ text, event }) => [text, { text, ...at(event) }]));
-  const [cause = { text: happened, ...at(fault ?? running[0] ?? step) }, ...others] =
-    unique.values();
+  const unique = new Map(mistakes.map(({ text, line }) => [text, { text, ...at(line) }]));
+  const failedAt = lines.get(fault ?? running[0]) ?? step;
+  const [cause = { text: happened, ...at(failedAt) }, ...others] = unique.values();
   // A driver can be stuck for many reasons, and the line at which it waits tells them apart.
-  const line =
-    trial.last("stalled") && mistakes.length === 0
-      ? at(waiting[0]).line
-      : at(mistakes[0]?.event).line;
-  const story = storyOf(trial);
-  const clues = [
+  const line = mistakes[0]?.line ?? (trial.last("stalled") && lines.get(waiting[0]));
+  // The card describes the same mistakes in terms of its hardware, which a beginner may not know.
+  const complaints = mistakes.length > 0 ? [] : trial.complaints;
+  const clues = new Set([
     ...trial.eventsOf(LogEvent.DriverSays).map(({ text }) => `[io] ${text}`),
-    // The card describes the same mistakes in terms of its hardware, which a beginner may not know.
-    ...(mistakes.length > 0
-      ? []
-      : trial.complaints.map((sentence) => `${shape?.device ? "device" : "ce"}: ${sentence}`)),
-  ];
+    ...complaints.map((sentence) => `${shape?.device ? "device" : "ce"}: ${sentence}`),
+  ]);
+  const story = storyOf(trial);
+  const promise = trial.last("expected")?.[0] ?? "the driver starts, and lets the program run";
   return {
     explanation: {
       sent: story || (trial.last("sent")?.[0] ?? "nothing yet"),
-      expected: story
-        ? "each call does as the task says"
-        : (trial.last("expected")?.[0] ?? "the driver starts, and lets the program run"),
+      expected: story ? "each call does as the task says" : promise,
       happened,
       state,
-      clues: [...new Set(clues)].slice(-MAX_CLUES),
+      clues: [...clues].slice(-MAX_CLUES),
     },
     findings: [cause, ...others],
-    symptom: `${cause.text.replace(/0x[\da-f]+|\d+/g, "")} ${line}`,
+    symptom: `${cause.text.replace(/0x[\da-f]+|\d+/g, "")} ${line || ""}`,
   };
 }

@@ -11,7 +11,7 @@ import { display } from "../support/paths.js";
 import { Recorder } from "../trace/recorder.js";
 import { groupByCause } from "./blame.js";
 import { type Explanation, type Finding, explain } from "./explain.js";
-import { type Setting, type Trial, bootPlan, runTrial } from "./trial.js";
+import { type Setting, type Trial, bootPlan } from "./trial.js";
 import { decide } from "./waivers.js";
 
 export interface Failure extends Explanation {
@@ -63,13 +63,8 @@ export async function checker(
   );
   const driver = path.join(folder, DRIVER);
   try {
-    return await build(exercise.program, {
-      ...options,
-      driver,
-      device: exercise.device,
-      examiner: true,
-      shape: exercise.shape,
-    });
+    const { program, device, shape } = exercise;
+    return await build(program, { ...options, driver, device, shape, examiner: true });
   } catch (error) {
     if (!(error instanceof CompileError)) throw error;
     throw new CompileError(error.message.replaceAll(display(driver), () => label));
@@ -78,17 +73,11 @@ export async function checker(
   }
 }
 
-export interface Retrace {
-  trial: Trial;
-  file: string;
-  title: string;
-}
-
 /** Runs trials again on a traced kernel, and writes the page of each. */
 export async function writeTraces(
   exercise: Exercise,
   source: string,
-  traces: Retrace[],
+  traces: { trial: Trial; file: string; title: string }[],
 ): Promise<void> {
   const built = await checker(exercise, source, { trace: true });
   for (const { trial, file, title } of traces) {
@@ -100,21 +89,9 @@ export async function writeTraces(
   releaseBuild(built);
 }
 
-export interface MarkOptions {
-  /** What to call the driver's file in a compile error. */
-  label?: string;
-  /** A folder for a trace of each failed check. */
-  traces?: string;
-}
-
 function verdict({ name, points }: Check, passed: boolean, failure?: Failure): Verdict {
-  return {
-    name,
-    passed,
-    points: passed ? points : 0,
-    maxPoints: points,
-    ...(failure && { failure }),
-  };
+  const marks = { points: passed ? points : 0, maxPoints: points };
+  return { name, passed, ...marks, ...(failure && { failure }) };
 }
 
 /** Marks an answer that has been built. Also returns the trial that decided each check. */
@@ -123,7 +100,7 @@ export async function markBuild(
   source: string,
 ): Promise<[Result, Map<Check, Trial>]> {
   const { exercise, built } = setting;
-  const trials = await decide(exercise, (plan, waived) => runTrial(setting, plan, waived));
+  const trials = await decide(setting);
   const failed = [...trials]
     .filter(([, { passed }]) => !passed)
     .map(([check, trial]) => ({ check, trial, ...explain(trial, built, source) }));
@@ -131,39 +108,27 @@ export async function markBuild(
   const causes = groupByCause(failed, exercise).map(({ requirement: name, members }): Cause => {
     const requirement = exercise.requirements.get(name) as Requirement;
     const [check = "", ...blocked] = members.map((each) => each.check.name);
-    for (const [index, each] of members.entries())
-      failures.set(each.check, {
-        ...each.explanation,
-        requirement,
-        ...(index > 0 && { sameAs: check }),
-      });
+    for (const [index, { check: its, explanation }] of members.entries())
+      failures.set(its, { ...explanation, requirement, ...(index > 0 && { sameAs: check }) });
     const [finding = { text: "" }, ...also] = members[0]?.findings ?? [];
-    return {
-      ...finding,
-      requirement,
-      also,
-      check,
-      blocked,
-      points: total(members.map((each) => each.check)),
-    };
+    const points = total(members.map((each) => each.check));
+    return { ...finding, requirement, also, check, blocked, points };
   });
-  const checks = exercise.checks.map((check) =>
-    verdict(check, !failures.has(check), failures.get(check)),
+  const checks = exercise.checks.map((each) =>
+    verdict(each, !failures.has(each), failures.get(each)),
   );
-  const result = {
-    passed: failed.length === 0,
-    score: total(checks),
-    maxScore: exercise.maxScore,
-    checks,
-  };
-  return [{ ...result, ...(!result.passed && { causes }) }, trials];
+  const [passed, score, maxScore] = [failed.length === 0, total(checks), exercise.maxScore];
+  return [{ passed, score, maxScore, checks, ...(!passed && { causes }) }, trials];
 }
 
-/** `source` is the text of the student's driver. */
+/**
+ * `source` is the text of the student's driver, and `label` is its name in a compile error. `traces` is
+ * a folder for a trace of each failed check.
+ */
 export async function mark(
   exercise: Exercise,
   source: string,
-  { label, traces }: MarkOptions = {},
+  { label, traces }: { label?: string; traces?: string } = {},
 ): Promise<Result> {
   let built: Build;
   try {
@@ -178,15 +143,14 @@ export async function mark(
 
   const [result, trials] = await markBuild({ exercise, built }, source);
   releaseBuild(built);
-  if (traces !== undefined && !result.passed) {
-    withFile("write", traces, () => fs.mkdirSync(traces, { recursive: true }));
-    const pages = [...trials].flatMap(([{ name }, trial]) => {
-      const failure = result.checks.find((each) => each.name === name)?.failure;
-      if (!failure) return [];
-      failure.trace = path.join(traces, `${name}.html`);
-      return { trial, file: failure.trace, title: `${name}: ${failure.happened}` };
-    });
-    await writeTraces(exercise, source, pages);
-  }
+  if (traces === undefined || result.passed) return result;
+  withFile("write", traces, () => fs.mkdirSync(traces, { recursive: true }));
+  const pages = [...trials].flatMap(([{ name }, trial]) => {
+    const failure = result.checks.find((each) => each.name === name)?.failure;
+    if (!failure) return [];
+    failure.trace = path.join(traces, `${name}.html`);
+    return { trial, file: failure.trace, title: `${name}: ${failure.happened}` };
+  });
+  await writeTraces(exercise, source, pages);
   return result;
 }

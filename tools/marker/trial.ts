@@ -1,9 +1,9 @@
-// Runs a trial: boots a machine with a plan, and collects its records.
-//
-// A plan is a list of words, which the guest reads in guest/engine/user/plan.ts:
+// Runs a trial: boots a machine with a plan, and collects its records. A record is a line of output,
+// with a kind and some fields between tabs. A plan is a list of words:
 //   check=NAME       runs that check. Without it, the plan has walks: see guest/engine/user/walks.ts.
 //   waive=NAME       tells the checks not to rely on this requirement or role.
 //   round=N          skips the rounds of races before this one.
+//   tell=1           lists and describes the items of each walk.
 //   !                makes the device act during `init`.
 import os from "node:os";
 import { DEVICE_SLOT, EXAMINER_PORT, LogEvent } from "../abi.js";
@@ -14,12 +14,10 @@ import { Machine } from "../harness/machine.js";
 import type { Build } from "../pipeline/build.js";
 import { UserError } from "../support/errors.js";
 import { Pool } from "../support/pool.js";
-import { firmware } from "./firmware.js";
 
 export const ALL_WALKS = ["a1"];
 export const planFor = ({ name }: Check): string[] => [`check=${name}`];
 
-/** The kinds of record that guest/engine/user/report.ts prints. */
 type RecordKind =
   | ("sent" | "expected" | "story" | "passed" | "failed")
   /** The failure is that the driver is stuck, aborted a good call, or accepted a bad one. */
@@ -35,7 +33,7 @@ export interface Setting {
 
 export class Trial {
   status = 0;
-  private readonly records = new Map<string, string[][]>();
+  readonly records: string[][] = [];
   readonly events: KernelEvent[] = [];
   /** The device's own explanations of what the driver did wrong. */
   readonly complaints: string[] = [];
@@ -48,17 +46,11 @@ export class Trial {
 
   /** The fields of each record of this kind. */
   all(kind: RecordKind): string[][] {
-    return this.records.get(kind) ?? [];
-  }
-
-  add(line: string): void {
-    const [kind = "", ...fields] = line.split("\t");
-    if (!this.records.has(kind)) this.records.set(kind, []);
-    if (fields.length > 0) this.records.get(kind)?.push(fields);
+    return this.records.filter(([its]) => its === kind).map((record) => record.slice(1));
   }
 
   last(kind: RecordKind): string[] | undefined {
-    return this.all(kind).at(-1);
+    return this.records.findLast(([its]) => its === kind)?.slice(1);
   }
 
   eventsOf(...kinds: LogEvent[]): KernelEvent[] {
@@ -71,23 +63,21 @@ export class Trial {
  * does not depend on the host. The time-out is only for a machine whose kernel has stopped working.
  */
 export async function bootPlan(setting: Setting, plan: string[], trace = false): Promise<Machine> {
-  const setup = await prepare(setting.built, {
+  const { built, kernelArgs = [] } = setting;
+  const setup = await prepare(built, {
     accel: "tcg",
     memory: 32,
     timeout: 600,
     address: 0x10203040,
-    // guest/firmware.S sets up only this slot.
     card: { loopback: "on", addr: DEVICE_SLOT.toString(16) },
     qemuArgs: [
-      ...(setting.built.shape?.device
-        ? ["-global", `ts-device.examiner-port=${EXAMINER_PORT}`]
-        : []),
-      ...["-icount", "shift=7,sleep=off"],
-      // The machine starts faster without the hardware that the kernel can do without.
-      ...["-vga", "none", "-machine", "acpi=off,smm=off,vmport=off", "-cpu", "qemu64,-apic"],
-      ...["-bios", await firmware(), "-fw_cfg", `name=opt/plan,string=${plan.join(" ")}`],
+      ...(built.shape?.device ? ["-global", `ts-device.examiner-port=${EXAMINER_PORT}`] : []),
+      ...["-icount", "shift=7,sleep=off", "-fw_cfg", `name=opt/plan,string=${plan.join(" ")}`],
+      // The machine starts faster without the firmware and hardware that the kernel can do without.
+      ...["-bios", "qboot.rom", "-vga", "none"],
+      ...["-machine", "acpi=off,smm=off,vmport=off", "-cpu", "qemu64,-apic"],
     ],
-    kernelArgs: ["deadline=60", ...(setting.kernelArgs ?? [])],
+    kernelArgs: ["deadline=60", ...kernelArgs],
     trace,
   });
   // Backtraces are looked up later, and only if they are needed.
@@ -102,7 +92,7 @@ async function runOnce(setting: Setting, plan: string[]): Promise<Trial> {
   const machine = await bootPlan(setting, plan);
   machine.on("event", (event) => trial.events.push(event));
   machine.on("mistake", (sentence) => trial.complaints.push(sentence));
-  machine.on("line", (line) => trial.add(line));
+  machine.on("line", (line) => line.includes("\t") && trial.records.push(line.split("\t")));
   const { status, log, failure, deviceFailed } = await machine.exited;
   // A fault of the marker's own machine must not become a student's zero.
   if (trial.events.length === 0 && log.every((line) => !line.startsWith("[nucleo]")))
@@ -123,9 +113,6 @@ export async function runTrial(
     machines.run(() => runOnce(setting, [...extra, ...words]));
   let trial = await run();
   while (!trial.passed && trial.last("checkpoint")) trial = await run(trial.last("checkpoint"));
-  for (const request of new Set(trial.passed ? trial.all("again").flat() : [])) {
-    const other = await run([request]);
-    if (!other.passed) return other;
-  }
-  return trial;
+  const other = trial.passed && trial.last("again") && (await run(trial.last("again")));
+  return other && !other.passed ? other : trial;
 }

@@ -1,122 +1,98 @@
 // Decides each check, so that one mistake costs points only once. If a check fails while it relies on
 // a requirement that is broken, it runs again with that requirement waived.
-import type { Check, Exercise } from "../exercise/exercise.js";
+import type { Check } from "../exercise/exercise.js";
 import { type Failures, basicFirst, blame, suspectsIn } from "./blame.js";
 import { shrink } from "./shrink.js";
-import { ALL_WALKS, type Trial, planFor } from "./trial.js";
+import { ALL_WALKS, type Setting, type Trial, planFor, runTrial } from "./trial.js";
 
 const MAX_ROUNDS = 4;
 
-type Run = (plan: string[], waived: string[]) => Promise<Trial>;
-
-class Marking {
-  readonly trials = new Map<Check, Trial>();
-  private readonly runs = new Map<string, Promise<Trial>>();
+/** Returns the trial that decides each check, from the most basic check to the most advanced. */
+export async function decide(setting: Setting): Promise<Map<Check, Trial>> {
+  const { exercise } = setting;
+  const trials = new Map<Check, Trial>();
+  const runs = new Map<string, Promise<Trial>>();
   /** The checks that failed with nothing waived, and the requirements that each has relied on. */
-  private readonly reliedOn = new Map<Check, string[]>();
+  const reliedOn = new Map<Check, string[]>();
   /** Requirements that are broken, but that the exercise has no check for. */
-  private readonly untested = new Set<string>();
+  const untested = new Set<string>();
 
-  constructor(
-    private readonly exercise: Exercise,
-    private readonly boot: Run,
-  ) {}
+  const isUntested = (name: string): boolean => !exercise.subjects.includes(name);
+  const isLong = ({ about }: Check): boolean => exercise.rolesOf(about).includes("@LongRun");
+  const failures = (): Failures =>
+    [...trials].flatMap(([check, trial]) => (trial.passed ? [] : { check, trial }));
+  const broken = (): string[] =>
+    [...new Set([...failures().map(({ check }) => check.about), ...untested])].sort();
 
-  private run(plan: string[], waived: string[] = []): Promise<Trial> {
+  function run(plan: string[], waived: string[] = []): Promise<Trial> {
     const key = JSON.stringify([plan, waived]);
-    const trial = this.runs.get(key) ?? this.boot(plan, waived);
-    this.runs.set(key, trial);
-    return trial;
+    if (!runs.has(key)) runs.set(key, runTrial(setting, plan, waived));
+    return runs.get(key) as Promise<Trial>;
   }
-
-  private get failures(): Failures {
-    return [...this.trials].flatMap(([check, trial]) => (trial.passed ? [] : { check, trial }));
-  }
-
-  private get broken(): string[] {
-    return [
-      ...new Set([...this.failures.map(({ check }) => check.about), ...this.untested]),
-    ].sort();
-  }
-
-  private isUntested = (name: string): boolean => !this.exercise.subjects.includes(name);
 
   /** A broken requirement is no excuse if its own failures are blamed on the check's requirement. */
-  private mayExcuse(name: string, { about }: Check): boolean {
-    const { failures } = this;
-    const own = failures.filter(({ check }) => check.about === name);
-    const blamed = own.map(({ trial }) => blame(trial, this.exercise, failures, name));
+  function mayExcuse(name: string, { about }: Check): boolean {
+    const own = failures().filter(({ check }) => check.about === name);
+    const blamed = own.map(({ trial }) => blame(trial, exercise, failures(), name));
     return name !== about && (own.length === 0 || blamed.some((each) => each !== about));
   }
 
-  async runChecks(): Promise<void> {
-    const { exercise } = this;
-    // Start the longest trials first, so that the others fill the time that these take.
-    const long = exercise.checks.filter(({ about }) =>
-      exercise.namesOf("@LongRun").includes(about),
-    );
-    const plans = [ALL_WALKS, ...[...long, ...basicFirst(exercise).reverse()].map(planFor)];
-    await Promise.all(plans.map((plan) => this.run(plan)));
-    for (const check of basicFirst(exercise)) {
-      const trial = await this.run(planFor(check));
-      this.trials.set(check, trial);
-      if (!trial.passed) this.reliedOn.set(check, []);
-    }
-    // Decide the long runs first, because races take many machines if those are broken.
-    const failing = [...this.reliedOn.keys()];
-    await this.waive(failing.slice(0, failing.findLastIndex((check) => long.includes(check)) + 1));
-    await this.waive();
-    // A teacher may have deleted a requirement that a check relies on. The walks can still test it.
-    const relied = [...this.reliedOn].flatMap(([check, names]) =>
-      this.trials.get(check)?.passed ? [] : names,
-    );
-    if (relied.some(this.isUntested)) await this.runWalks([], false);
+  function rerun(check: Check): Promise<Trial> {
+    const isExcuse = (name: string): boolean =>
+      !!reliedOn.get(check)?.includes(name) && mayExcuse(name, check);
+    return run(planFor(check), broken().filter(isExcuse));
   }
 
   /** If two checks could excuse each other, the more advanced one is excused. */
-  private async waive(checks = [...this.reliedOn.keys()]): Promise<void> {
+  async function waive(checks = [...reliedOn.keys()]): Promise<void> {
     for (let round = 0, changed = true; changed && round < MAX_ROUNDS; round++) {
       changed = false;
+      for (const check of checks) {
+        const names = trials.get(check)?.all("relies").flat() ?? [];
+        reliedOn.get(check)?.push(...names.flatMap((name) => exercise.namesOf(name)));
+      }
+      // Each verdict depends on those before it, but most of the trials can be foreseen.
+      await Promise.all(checks.map(rerun));
       for (const check of checks.toReversed()) {
-        const relied = this.reliedOn.get(check) ?? [];
-        const last = this.trials.get(check) as Trial;
-        relied.push(...last.all("relies").flatMap(([name = ""]) => this.exercise.namesOf(name)));
-        for (const names of last.passed ? [] : suspectsIn(last, this.exercise))
-          if (names.every(this.isUntested)) names.forEach((name) => this.untested.add(name));
-        const waived = this.broken.filter(
-          (name) => relied.includes(name) && this.mayExcuse(name, check),
-        );
-        this.trials.set(check, await this.run(planFor(check), waived));
-        changed ||= this.trials.get(check) !== last;
+        const last = trials.get(check) as Trial;
+        for (const names of last.passed ? [] : suspectsIn(last, exercise))
+          if (names.every(isUntested)) names.forEach((name) => untested.add(name));
+        trials.set(check, await rerun(check));
+        changed ||= trials.get(check) !== last;
       }
     }
   }
 
-  /**
-   * Finds the requirement that the walks break. With `charge`, its last check fails. Returns true if
-   * that requirement was not known to be broken.
-   */
-  async runWalks(waived = this.broken, charge = true): Promise<boolean> {
-    const all = await this.run(ALL_WALKS, waived);
+  /** True if the walks break another requirement. With `charge`, its last check then fails. */
+  async function runWalks(waived: string[], charge: boolean): Promise<boolean> {
+    const all = await run(ALL_WALKS, waived);
     if (all.passed) return false;
-    const trial = await shrink(all, (plan) => this.run(plan, waived));
-    const name = blame(trial, this.exercise, charge ? this.failures : []);
-    if (!name || this.broken.includes(name)) return false;
-    const check = this.exercise.checks.findLast(({ about }) => about === name);
-    if (!check) this.untested.add(name);
+    const trial = await shrink(all, (plan) => run(plan, waived));
+    const name = blame(trial, exercise, charge ? failures() : []);
+    if (!name || broken().includes(name)) return false;
+    const check = exercise.checks.findLast(({ about }) => about === name);
+    if (!check) untested.add(name);
     else if (charge) {
-      this.trials.set(check, trial);
-      this.reliedOn.delete(check);
+      trials.set(check, trial);
+      reliedOn.delete(check);
     }
-    await this.waive();
+    await waive();
     return true;
   }
-}
 
-/** Returns the trial that decides each check, from the most basic check to the most advanced. */
-export async function decide(exercise: Exercise, run: Run): Promise<Map<Check, Trial>> {
-  const marking = new Marking(exercise, run);
-  await marking.runChecks();
-  for (let round = 0; round < MAX_ROUNDS && (await marking.runWalks());) round++;
-  return marking.trials;
+  // Start the longest trials first, so that the others fill the time that these take.
+  const checks = basicFirst(exercise);
+  const plans = [ALL_WALKS, ...[...checks.filter(isLong), ...checks.toReversed()].map(planFor)];
+  await Promise.all(plans.map((plan) => run(plan)));
+  for (const check of checks) trials.set(check, await run(planFor(check)));
+  for (const { check } of failures()) reliedOn.set(check, []);
+  // Decide the long runs first, because races take many machines if those are broken.
+  const failing = [...reliedOn.keys()];
+  await waive(failing.slice(0, failing.findLastIndex(isLong) + 1));
+  await waive();
+  // A teacher may have deleted a requirement that a check relies on. The walks can still test it.
+  if (failures().some(({ check }) => reliedOn.get(check)?.some(isUntested)))
+    await runWalks([], false);
+  for (let round = 0; round < MAX_ROUNDS && (await runWalks(broken(), true));) round++;
+  return trials;
 }

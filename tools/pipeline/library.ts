@@ -45,12 +45,7 @@ export function libraryFor(marking: boolean, device = false): Library {
     "nucleo/driver": path.join(guest, "engine/io/api.ts"),
   };
   if (device)
-    return {
-      ...common,
-      "nucleo/marker/io/device": path.join(guest, "device/io/index.ts"),
-      "nucleo/io/api/bus": path.join(guest, "device/io/bus.ts"),
-      "nucleo/io/api/plain/bus": inPackage("kernel/io/api/bus.ts"),
-    };
+    return { ...common, "nucleo/marker/io/device": path.join(guest, "device/io/device.ts") };
   return {
     ...common,
     // Leave out the other cards and IP, which would only make each answer slower to compile.

@@ -1,11 +1,18 @@
 // Handles faults. A fault in a user process aborts only that process. A fault in the kernel is a
 // panic.
 import { ExitStatus, LogEvent } from "../../abi/host";
-import { IO_MEMORY, SHARED_START, USER_SLOT_SIZE } from "../../abi/layout";
+import { IO_MEMORY, IO_MEMORY_SIZE, SHARED_START, USER_SLOT_SIZE } from "../../abi/layout";
 import { logBacktrace } from "./backtrace";
 import { terminateAborted } from "../process/lifecycle";
 import { emitEvent, endLine, format, print, printString, startLine } from "../hardware/log";
-import { VirtualAddress, frameAddress, halt, peek16, systemMemory } from "../hardware/machine";
+import {
+  VirtualAddress,
+  frameAddress,
+  halt,
+  ioFrames,
+  peek16,
+  systemMemory,
+} from "../hardware/machine";
 import { kernelStringSize, stringSize } from "../hardware/strings";
 import { abortCurrent, raised } from "../hardware/panic";
 import { stop } from "../hardware/power";
@@ -188,4 +195,6 @@ function describePageFault(address: VirtualAddress, inRing3: bool): void {
     print(
       ": a user pointer cannot be dereferenced in a driver, where load, store and memory.copy reach the driver's own memory; go through a UserBuffer",
     );
+  else if (inDriver && offset - ioFrames() < IO_MEMORY_SIZE)
+    print(": this is a physical address, which only a device can use; Message.at converts it");
 }

@@ -45,7 +45,7 @@ const lines = changetype<Table<Line>>(memory.data(IRQ_COUNT * offsetof<Line>(), 
 function handlerOf(processId: u32): Handler {
   const index = processId - FIRST_KERNEL_PROCESS;
   if (index >= HANDLER_COUNT || !handlers[index].process) {
-    panic("a driver took process %d for an interrupt process, which it is not", processId);
+    panic("process %d is not an interrupt process: use activateInterruptProcess", processId);
   }
   return handlers[index];
 }

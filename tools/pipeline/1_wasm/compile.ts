@@ -35,12 +35,20 @@ const HEAP_RUNTIME = `export {
 } from "nucleo/user/heap/index";`;
 
 /**
- * The marker's versions of these functions are large. Exporting them puts them in the kernel's C,
- * which is cached, instead of in each driver's.
+ * The marker's driver API is large. Exporting all of it makes the kernel's C, which is cached, the
+ * same for every driver. A method cannot be exported, so a function that never runs calls each one.
  */
 const MARKED_API = `export {
-  inb, inl, outb, outl, semSignal, semWaitUntil, waitForInterrupt
-} from "nucleo/driver";`;
+  activateInterruptProcess, inb, inl, inw, log, outb, outl, outw, semInit, semSignal, semTryWait,
+  semWait, semWaitUntil, waitForInterrupt
+} from "nucleo/driver";
+import { Message, UserBuffer } from "nucleo/driver";
+export function methods(buffer: UserBuffer): void {
+  Message.at(UserBuffer.check(0, 0).physicalAddress(0));
+  Message.allocate().free();
+  buffer.read(0, buffer.readU32()), buffer.write(0, <u32>buffer.readU64());
+  buffer.writeU8(0), buffer.writeU32(0), buffer.writeU64(0);
+}`;
 
 const { DiagnosticCode: Code } = as;
 /** asc warnings that do not matter here. They are about other hosts, inlining or style. */

@@ -16,7 +16,7 @@ import { fixOperands } from "./fixes/operands.js";
 import { fixScopes } from "./fixes/scopes.js";
 import { fixStaticMembers } from "./fixes/static_members.js";
 import { keepBacktracesExact } from "./debug_info/backtraces.js";
-import { stepBeforeStatements } from "./passes/statement_steps.js";
+import { addDriverSteps } from "./passes/driver_steps.js";
 import { trimShadowStack } from "./passes/shadow_stack.js";
 
 /**
@@ -30,7 +30,7 @@ const CHANGES: CompilerChange[] = [
   recordLocalScopes, // gdb shows only the variables that are in scope
   keepBacktracesExact, // no frame or line is lost to asc's inlining
 
-  stepBeforeStatements, // only for marking: the points at which a driver can be preempted
+  addDriverSteps, // only for marking: the points at which a driver can be preempted
 
   // TypeScript that stock AssemblyScript rejects.
   acceptForOf,

@@ -36,6 +36,9 @@ const VISITOR = /~visit$|^~lib\/rt\/__visit_(globals|members)$/;
 const OWN_CONSTRUCTOR = /^[^~].*#constructor$/;
 const LIBRARY = /^~lib\/|^~stack_check$/;
 const DRIVER = /~lib\/nucleo\/(io\/drivers\/ce\/(ce|card|index)|exercise\/io\/primitives)(\/|~|$)/;
+/** The functions of the marker's driver API. A driver's unit calls them, and never has a copy. */
+const MARKED_API =
+  /^~lib\/nucleo\/(driver\/|marker\/engine\/io\/(semaphores\/sem|memory\/\w+[.#](?![gs]et:)))/;
 
 class UnitWriter {
   private readonly bySymbol: Map<string, CFunction>;
@@ -103,7 +106,9 @@ class UnitWriter {
       );
       for (const [value, symbol] of own) addresses.set(symbol, value);
       const storage = (each: CFunction): string =>
-        !isCopied(each) && (each.isExport || shared.has(each)) ? "SHARED" : "static";
+        !isCopied(each) && (each.isExport || shared.has(each) || MARKED_API.test(each.name))
+          ? "SHARED"
+          : "static";
       const hint = (each: CFunction): string => {
         if (COLD.test(each.name)) return "__attribute__((cold, noinline))";
         const isOwnConstructor = module === "user" && OWN_CONSTRUCTOR.test(each.name);
@@ -212,7 +217,11 @@ export function unitsOf(job: Job, parts: Parts, fields: Set<string>): Record<str
     !DRIVER.test(demangle(each.symbol)) && !/^~?start\b/.test(each.name);
   const roots = [...functions.filter(({ isExport }) => isExport), ...writer.namedIn(parts.setUp)];
   const isCopied = (each: CFunction): boolean =>
-    isKernel(each) && isSmall(each) && !each.isExport && !roots.includes(each);
+    isKernel(each) &&
+    isSmall(each) &&
+    !MARKED_API.test(each.name) &&
+    !each.isExport &&
+    !roots.includes(each);
   const kernel = writer.reach(roots.filter(isKernel), isKernel);
   const driverFunctions = functions.filter((each) => !kernel.includes(each));
   const [io = "", own = ""] = writer.write(

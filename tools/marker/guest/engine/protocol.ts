@@ -52,10 +52,17 @@ export enum Probe {
   Doomed,
   /** Advances the driver's clock by this many ticks, on a device that holds time still. */
   PassTime,
-  /** Look for a mistake: after `init`, when the driver is stuck, or when a call did not wait. */
+  /** Look for a mistake: after `init`, in a stall, at an idle device, or when a call did not wait. */
   InspectSetup,
   InspectStall,
+  InspectIdle,
   InspectEarlyReturn,
+  /** How often the interrupt process has waited since the previous request. */
+  Interrupts,
+  /** Returns when every other process is blocked. */
+  Settle,
+  /** Logs the line of the latest race and what each process waits for, and stops the machine. */
+  Stop,
   Device,
 }
 
@@ -68,18 +75,6 @@ export enum Ending {
   Sleeps,
 }
 
-/** The places in the driver's code that the kernel remembers, so that a report can cite their lines. */
-export enum Place {
-  Unknown,
-  RaceStep,
-  Here,
-  FirstAllocation,
-  Sleep,
-  /** This and the following places are the calls of `semInit`. */
-  FirstSemaphore,
-}
-
-export const MAX_DRIVER_SEMAPHORES: u32 = 64;
 /** A plan that starts with this character asks the device to act during `init`. */
 export const DURING_INIT = "!";
 /** A freed buffer is overwritten with this byte. */

@@ -40,6 +40,8 @@ export enum Card {
 
 /** The card can own this many descriptors at once. */
 export const SLOTS: u32 = 7;
+/** A walk lets this many calls wait, or 3 more during a race. */
+export const MAX_WAITING = 4;
 /** This many messages wrap a counter of 16 bits. */
 export const LONG_RUN: u32 = 66_000;
 /** How full the ring is when races start. Most go wrong over the last message or free descriptor. */

@@ -1,8 +1,8 @@
 // Names that earlier releases exported and that the manual no longer describes. They keep working.
 import { Probe } from "../engine/protocol";
 import { Area, Call, HIGH, LOW } from "../engine/user/calls";
+import { expected, plural, sent } from "../engine/user/host";
 import { everyPause } from "../engine/user/races";
-import { expected, plural, sent } from "../engine/user/report";
 import { Card } from "../ring/protocol";
 import { ROOMY, TIGHT, drain, inbox } from "../ring/user/receiving";
 import { ALL_BUFFERS, outbox, post, sendAll } from "../ring/user/sending";
@@ -73,11 +73,9 @@ export function preemptShortOfBuffers(buffers: u32, size: i32): void {
   expected("each message leaves whole or not at all, and no buffer is lost");
   outbox!.leaveBuffers(buffers);
   everyPause(
+    (): void => post(),
     (): void => {
-      post();
       outbox!.lenient = true;
-    },
-    (): void => {
       outbox!.make(firstSize, LOW).start();
     },
     (): void => {

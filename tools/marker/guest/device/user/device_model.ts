@@ -3,20 +3,10 @@
 import { Probe, Role } from "../../engine/protocol";
 import { Call, HIGH, LOW, calls, judgeAborts } from "../../engine/user/calls";
 import { draw } from "../../engine/user/dice";
-import { Kind, WalkModel, isRacing, move, useWalkModel } from "../../engine/user/moves";
-import { holds } from "../../engine/user/plan";
-import { ask } from "../../engine/user/primitives";
+import { expected, fail, failStalled, holds, plural, sent, tell } from "../../engine/user/host";
+import { ask, settle } from "../../engine/user/machine";
+import { Kind, WalkModel, isRacing, move, useModel } from "../../engine/user/moves";
 import { everyCardMove, everyPause } from "../../engine/user/races";
-import {
-  expected,
-  fail,
-  failStalled,
-  isTelling,
-  plural,
-  sent,
-  tell,
-} from "../../engine/user/report";
-import { settle } from "../../engine/user/settle";
 import { Device } from "../protocol";
 
 const MAX_WAITING = 3;
@@ -35,7 +25,7 @@ export function isAlarmSet(): bool {
 
 /** Advances the driver's clock, and lets the callers whose time has run out go on. */
 export function passTime(ticks: u32): void {
-  if (isTelling) tell(`the clock advances by ${plural(ticks, "tick")}`);
+  tell(`the clock advances by ${plural(ticks, "tick")}`);
   ask(Probe.PassTime, ticks);
   settle();
 }
@@ -46,9 +36,7 @@ export abstract class DeviceModel extends WalkModel {
 
   /** `event` says what happens when the device's alarm fires, for the story of a failed walk. */
   constructor(readonly event: string) {
-    super();
-    this.needs = [Role.Setup, Role.Basic, Role.Sleeping, Role.LongRun];
-    this.levels = [1, 0, 1, 2];
+    super([Role.Setup, Role.Basic, Role.Sleeping, Role.LongRun], [1, 0, 1, 2]);
   }
 
   /** A good call of about this size, which has not started. */
@@ -93,6 +81,7 @@ export abstract class DeviceModel extends WalkModel {
   failIdle(text: string, requirement: string): void {
     if (ask(Device.IsInterrupting))
       failStalled("the device asks for an interrupt, and the driver does not answer", requirement);
+    ask(Probe.InspectIdle);
     fail(text, requirement);
   }
 
@@ -132,10 +121,9 @@ let model: DeviceModel | null = null;
 /** Chooses the model for races and walks, and adds moves in which the device acts or a process ends. */
 export function deviceMoves(chosen: DeviceModel): void {
   model = chosen;
-  useWalkModel(chosen);
   move(Kind.Card, 6, "", (): void => model!.act());
   move(Kind.Card, 2, "", (): void => model!.act(2 + draw(3)));
-  move(Kind.Alone, 1, "", (): void => Call.endIdleProcess());
+  useModel(chosen);
 }
 
 // The current race: the size of its calls, and how often the device acts while a caller is preempted.

@@ -3,8 +3,8 @@
 import { PAGE_SIZE } from "nucleo/abi/layout";
 import { Probe, Role } from "../../engine/protocol";
 import { Area, Arguments, Call, LOW, UNTOUCHED, calls, judgeAborts } from "../../engine/user/calls";
-import { ask } from "../../engine/user/primitives";
-import { expected, fail, plural, sent } from "../../engine/user/report";
+import { expected, fail, plural, sent } from "../../engine/user/host";
+import { ask } from "../../engine/user/machine";
 import { DeviceModel, control } from "./device_model";
 import { letterAt, letterRun } from "./letters";
 

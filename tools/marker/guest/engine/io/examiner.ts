@@ -1,61 +1,25 @@
 // Serves the requests that the checks make with `ask`.
 import { disableInterrupts, enableInterrupts } from "nucleo/abi/cpu";
+import { LogEvent } from "nucleo/abi/host";
+import { logForIo, setPriority } from "nucleo/abi/system";
 import { Table } from "nucleo/abi/table";
 import { Message, POOL_SIZE } from "nucleo/io/api/dma";
+import { semSignal } from "nucleo/io/api/services";
 import * as device from "nucleo/marker/io/device";
-import { Place, Probe } from "../protocol";
-import { passTime } from "./clock";
-import { endSetup, mistake, remember, stopWatching } from "./mistakes";
-import { currentProcess, inspectSemaphores, onLeave, usages } from "./semaphores";
-import * as steps from "./steps";
-import {
-  primitive_postponeDeadline,
-  primitive_progressCount,
-  primitive_raiseInterrupt,
-  primitive_terminate,
-} from "./system";
-
-/** The interrupt line that firmware.S gives the device. */
-const DEVICE_LINE: u32 = 11;
+import { Probe } from "../protocol";
+import { Diagnosis, Line, mistake, probes } from "./observations";
+import { PCI_DEVICE } from "./pci";
+import { inspectSemaphores, onLeave, usages } from "./semaphores";
+import { arm, gate, raceLine, wasPreempted } from "./steps";
+import * as system from "./system";
 
 /** The buffers that have been taken away from the driver. */
 const withheld = changetype<Table<usize>>(memory.data(POOL_SIZE * sizeof<usize>(), 4));
 let withheldCount: u32 = 0;
-let driverBuffers: u32 = 0;
-let hasAllocated = false;
-let progressRequests: u32 = 0;
-let doomed: u32 = 0;
-let line: u32 = 0;
-let watched: usize = 0;
-let reads: u32 = 0;
-let writes: u32 = 0;
-
-export function countBuffers(change: i32): void {
-  if (!hasAllocated) remember(Place.FirstAllocation);
-  hasAllocated = true;
-  driverBuffers += change;
-}
-
-export function setLine(irq: u32): void {
-  line = irq;
-}
-
-/** Ends the caller if the check expects it to be aborted. Logging a real abort takes much longer. */
-export function endIfDoomed(): void {
-  if (currentProcess() != doomed) return;
-  doomed = 0;
-  disableInterrupts();
-  primitive_terminate();
-}
-
-export function countAccess(at: usize, size: u32, isWrite: bool): void {
-  if (at > watched || at + size <= watched) return;
-  if (isWrite) writes++;
-  else reads++;
-}
+let longRunRounds: u32 = 0;
 
 function freeBuffers(): u32 {
-  return POOL_SIZE - driverBuffers - withheldCount;
+  return POOL_SIZE - probes[Probe.DriverBuffers] - withheldCount;
 }
 
 function leaveBuffers(count: u32): void {
@@ -63,60 +27,52 @@ function leaveBuffers(count: u32): void {
   while (freeBuffers() > count) withheld[withheldCount++] = changetype<usize>(Message.allocate());
 }
 
-function inspectStall(): void {
+function inspectStall(irq: u32): void {
   const missing = "init does not call activateInterruptProcess, so nothing handles interrupts";
-  if (line == 0) mistake("", Place.Unknown, missing);
-  else if (line != DEVICE_LINE)
-    mistake("", Place.Unknown, "activateInterruptProcess is given %d instead of card.irq", line);
-  device.inspectStall();
-  inspectSemaphores(true);
+  const wrong = "activateInterruptProcess is given %d instead of card.irq";
+  if (irq != PCI_DEVICE.irq) mistake("", Line.unknown, irq == 0 ? missing : wrong, irq);
+  device.serve(Probe.InspectStall, 0);
+  inspectSemaphores(Probe.InspectStall);
 }
 
 /** @primitive */
 export function examine(request: i32, argument: u32): u32 {
-  // These requests call functions that turn interrupts on.
-  if (request == Probe.DeviceActsAt) steps.arm(argument, false);
-  else if (request == Probe.PreemptAt) steps.arm(argument, true);
-  else if (request == Probe.Resume) steps.resume();
-  else if (request == Probe.LeaveBuffers) leaveBuffers(argument);
-  else if (request == Probe.CallEnded) onLeave(argument >> 2, argument & 3);
-  else {
-    disableInterrupts();
-    const answer = serve(request, argument);
-    enableInterrupts();
-    return answer;
-  }
-  return 0;
+  disableInterrupts();
+  const answer =
+    request < Probe.Device ? serve(request, argument) : device.serve(request, argument);
+  probes[Probe.Interrupts] = 0;
+  enableInterrupts();
+  return answer;
 }
 
 function serve(request: i32, argument: u32): u32 {
-  if (request >= Probe.Device) return device.serve(request, argument);
-  if (request == Probe.Progress) {
-    primitive_postponeDeadline();
-    if (++progressRequests == 500) stopWatching();
-    return primitive_progressCount();
+  const irq = probes[Probe.Line];
+  if (request == Probe.Progress || request == Probe.Settle) {
+    system.primitive_postponeDeadline();
+    probes[Probe.Progress]++;
+    if (request == Probe.Settle) setPriority(setPriority(1));
+    else if (++longRunRounds == 500) Diagnosis.isOn = false;
+    return probes[Probe.Progress];
   }
-  if (request == Probe.WasPreempted) return u32(steps.wasPreempted());
-  if (request == Probe.Disarm) return u32(steps.disarm());
+  if (request == Probe.WasPreempted) return u32(wasPreempted());
+  if (request == Probe.Disarm) return u32(arm(0, false));
   if (request == Probe.FreeBuffers) return freeBuffers();
-  if (request == Probe.DriverBuffers) return driverBuffers;
   if (request == Probe.Holder) return usages[argument].isMutex ? usages[argument].holder : 0;
   if (request == Probe.HeldSince) return usages[argument].since;
-  if (request == Probe.Line) return line;
-  if (request == Probe.Reads) return reads;
-  if (request == Probe.Writes) return writes;
-  if (request == Probe.Interrupt && line != 0) primitive_raiseInterrupt(line);
-  if (request == Probe.PassTime) passTime(argument);
-  if (request == Probe.Doomed) doomed = argument;
-  if (request == Probe.InspectStall) inspectStall();
-  if (request == Probe.InspectEarlyReturn) inspectSemaphores(false);
-  if (request == Probe.InspectSetup) {
-    device.inspectSetup();
-    endSetup();
-  }
-  if (request == Probe.Watch) {
-    watched = argument;
-    reads = writes = 0;
-  }
-  return 0;
+  if (request == Probe.CallEnded) onLeave(argument >> 2, argument & 3);
+  if (request == Probe.DeviceActsAt) arm(argument, false);
+  if (request == Probe.PreemptAt) arm(argument, true);
+  if (request == Probe.Resume) semSignal(gate);
+  if (request == Probe.LeaveBuffers) leaveBuffers(argument);
+  if (request == Probe.Interrupt && irq != 0) system.primitive_raiseInterrupt(irq);
+  if (request == Probe.PassTime || request == Probe.InspectSetup) device.serve(request, argument);
+  if (request == Probe.InspectSetup) Diagnosis.mistakesLeft = u32(Diagnosis.mistakesLeft == 4);
+  if (request == Probe.InspectStall) inspectStall(irq);
+  if (request == Probe.InspectIdle || request == Probe.InspectEarlyReturn)
+    inspectSemaphores(request);
+  if (request == Probe.Stop) logForIo(LogEvent.RaceStep, "%d", raceLine, 0, 0, 0);
+  if (request == Probe.Stop) system.primitive_reportAndStop();
+  if (request == Probe.Watch) probes[Probe.Reads] = probes[Probe.Writes] = 0;
+  if (request == Probe.Watch || request == Probe.Doomed) probes[request] = argument;
+  return probes[request];
 }

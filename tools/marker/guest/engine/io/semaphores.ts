@@ -1,14 +1,17 @@
-// Follows the driver's semaphores, to find the mistakes that students usually make with them.
-import { disableInterrupts, enableInterrupts } from "nucleo/abi/cpu";
+// The driver API's semaphores, which also look for the mistakes that students usually make with them.
 import { MAX_PROCESSES, MAX_SEMAPHORES } from "nucleo/abi/limits";
 import { Table } from "nucleo/abi/table";
-import { Semaphore, callerId } from "nucleo/io/api/services";
-import { Ending, MAX_DRIVER_SEMAPHORES, Place, Role } from "../protocol";
-import { mistake, mistakeAt, remember } from "./mistakes";
-import { primitive_progressCount } from "./system";
+import * as plain from "nucleo/io/api/services";
+import { NEVER, Semaphore, Time } from "nucleo/io/api/services";
+import * as device from "nucleo/marker/io/device";
+import { Ending, Probe, Role } from "../protocol";
+import { Diagnosis, Line, mistake, probes } from "./observations";
+import { currentProcess } from "./steps";
 
 @unmanaged
 class Usage {
+  /** The line of its `semInit`, and the tokens that it started with. */
+  line: u32;
   initial: u32;
   /** The tokens, minus the processes that wait. */
   count: i32;
@@ -25,115 +28,125 @@ class Usage {
   ending: Ending;
 }
 
-export const usages = changetype<Table<Usage>>(
-  memory.data(MAX_DRIVER_SEMAPHORES * offsetof<Usage>(), 4),
-);
+/** One for each of the 64 semaphores that the kernel has for drivers. */
+export const usages = changetype<Table<Usage>>(memory.data(64 * offsetof<Usage>(), 4));
 let created: u32 = 0;
 let hasMutex = false;
+/** Where a process last went to sleep while it held a mutex. */
+let sleepLine: u32 = 0;
 
-export function currentProcess(): u32 {
-  return callerId() & 0xffff;
-}
+/** What is wrong with a mutex that stays held, for each `Ending` before `Sleeps`. */
+const LEAKS: StaticArray<string> = [
+  "the interrupt process took this semaphore, and did not call semSignal on it",
+  "an earlier call returned without semSignal on this semaphore",
+  "an earlier call returned false without semSignal on this semaphore",
+  "an earlier caller was aborted while it held this semaphore",
+];
 
 function usageOf(semaphore: Semaphore): Usage {
-  const index = semaphore - MAX_SEMAPHORES;
-  if (index < created) return usages[index];
+  if (semaphore - MAX_SEMAPHORES < created) return usages[semaphore - MAX_SEMAPHORES];
   // The kernel is about to panic. If the driver has no mutex, that is the semaphore that is missing.
   const role = hasMutex ? Role.Sleeping : Role.Locking;
-  mistakeAt(role, Place.Here, "this semaphore was never created: call semInit in init");
+  mistake(role, Line.current, "this semaphore was never created: call semInit in init");
   return usages[0];
 }
 
-export function onCreate(semaphore: Semaphore, value: u32): void {
+export function semInit(value: u32, name: string = "unnamed"): Semaphore {
+  const semaphore = plain.semInit(value, name);
   created = semaphore - MAX_SEMAPHORES + 1;
   const usage = usageOf(semaphore);
+  usage.line = Line.current;
   usage.count = usage.initial = value;
-  usage.isMutex = value == 1;
-  if (usage.isMutex) hasMutex = true;
-  remember(Place.FirstSemaphore + created - 1);
+  if (value == 1) hasMutex = usage.isMutex = true;
+  return semaphore;
 }
 
-/** Explains why a mutex is not free, if its holder has left it in a way that cannot be right. */
-function inspectHolder(usage: Usage, place: Place): void {
-  const ending = usage.ending;
-  let text = "an earlier caller was aborted while it held this semaphore";
-  if (ending == Ending.WaitsForInterrupt)
-    text = "the interrupt process took this semaphore, and did not call semSignal on it";
-  else if (ending == Ending.Returned)
-    text = "an earlier call returned without semSignal on this semaphore";
-  else if (ending == Ending.ReturnedFalse)
-    text = "an earlier call returned false without semSignal on this semaphore";
-  else if (ending != Ending.Aborted) return;
-  // If only an error path leaks the mutex, the requirement about that error is the broken one.
-  mistake(ending <= Ending.Returned ? Role.Locking : "", place, text);
+export function semWait(semaphore: Semaphore): void {
+  if (Diagnosis.isOn) semWaitUntil(semaphore, NEVER);
+  else plain.semWait(semaphore);
 }
 
-export function beforeWait(semaphore: Semaphore, mayBlock: bool): void {
+export function semTryWait(semaphore: Semaphore): bool {
+  return semWaitUntil(semaphore, 0);
+}
+
+export function semWaitUntil(semaphore: Semaphore, deadline: Time): bool {
   const usage = usageOf(semaphore);
   const process = currentProcess();
-  if (usage.count-- > 0 || !mayBlock) return;
-  if (!usage.isMutex && onLeave(process, Ending.Sleeps)) remember(Place.Sleep);
-  if (!usage.isMutex) return;
-  disableInterrupts();
-  inspectHolder(usage, Place.Here);
-  const twice = "a process calls semWait on a semaphore that it already holds";
-  if (usage.holder == process) mistake(Role.Locking, Place.Here, twice);
-  const asleep = "a caller sleeps here while it holds a mutex that the interrupt process needs";
-  if (usage.ending == Ending.Sleeps && process > MAX_PROCESSES)
-    mistake(Role.Sleeping, Place.Sleep, asleep);
-  enableInterrupts();
-}
-
-export function afterWait(semaphore: Semaphore, taken: bool): void {
-  const usage = usageOf(semaphore);
-  if (!usage.isMutex) onLeave(currentProcess(), -1);
-  if (!taken) {
-    usage.count++;
-    return;
+  if (isDefined(device.kernelDeadline)) deadline = device.kernelDeadline(deadline);
+  if (usage.count-- <= 0 && deadline != 0) inspectSleep(usage, process);
+  const taken = plain.semWaitUntil(semaphore, deadline);
+  if (!usage.isMutex) onLeave(process, -1);
+  if (!taken) usage.count++;
+  else {
+    usage.holder = process;
+    usage.since = probes[Probe.Progress];
+    usage.ending = -1;
+    if (process > MAX_PROCESSES) usage.wasTakenByHandler = true;
   }
-  usage.holder = currentProcess();
-  usage.since = primitive_progressCount();
-  usage.ending = -1;
-  if (usage.holder > MAX_PROCESSES) usage.wasTakenByHandler = true;
+  return taken;
 }
 
-export function onSignal(semaphore: Semaphore): void {
+export function semSignal(semaphore: Semaphore): void {
+  if (!Diagnosis.isOn) return plain.semSignal(semaphore);
   const usage = usageOf(semaphore);
   if (!usage.wasTakenByHandler && currentProcess() > MAX_PROCESSES) usage.isMutex = false;
   // A second signal in one call may be on an error path, whose own requirement is then the broken one.
   const role = usage.releaser == currentProcess() ? "" : Role.Locking;
+  const text = "semSignal gives a second token to a mutex, so two callers can enter together";
+  if (++usage.count > 1 && usage.isMutex) mistake(role, Line.current, text);
   usage.wasSignalled = true;
   usage.releaser = usage.holder;
   usage.holder = 0;
   usage.ending = -1;
-  const text = "semSignal gives a second token to a mutex, so two callers can enter together";
-  if (++usage.count > 1 && usage.isMutex) mistakeAt(role, Place.Here, text);
+  plain.semSignal(semaphore);
 }
 
-/** Returns true if the process holds a mutex. */
+/** Records how a process has left the driver. Returns true if it holds a mutex. */
 export function onLeave(process: u32, ending: Ending): bool {
   let holdsAny = false;
   for (let index: u32 = 0; index < created; index++) {
-    if (usages[index].releaser == process) usages[index].releaser = 0;
-    if (usages[index].holder != process || !usages[index].isMutex) continue;
+    const usage = usages[index];
+    if (usage.releaser == process) usage.releaser = 0;
+    if (usage.holder != process || !usage.isMutex) continue;
     // A mutex that an earlier call has leaked stays leaked.
-    if (usages[index].ending < 0 || usages[index].ending == Ending.Sleeps)
-      usages[index].ending = ending;
+    if (usage.ending < 0 || usage.ending == Ending.Sleeps) usage.ending = ending;
     holdsAny = true;
   }
   return holdsAny;
 }
 
+/** Explains why a mutex is not free, if its holder has left it in a way that cannot be right. */
+function inspectHolder(usage: Usage, line: u32): void {
+  // If only an error path leaks the mutex, the requirement about that error is the broken one.
+  const role = usage.ending <= Ending.Returned ? Role.Locking : "";
+  if (<u32>usage.ending < <u32>LEAKS.length) mistake(role, line, LEAKS[usage.ending]);
+}
+
+function inspectSleep(usage: Usage, process: u32): void {
+  if (!usage.isMutex && onLeave(process, Ending.Sleeps)) sleepLine = Line.current;
+  if (!usage.isMutex) return;
+  inspectHolder(usage, Line.current);
+  const twice = "a process calls semWait on a semaphore that it already holds";
+  if (usage.holder == process) mistake(Role.Locking, Line.current, twice);
+  const asleep = "a caller sleeps here while it holds a mutex that the interrupt process needs";
+  if (usage.ending == Ending.Sleeps && process > MAX_PROCESSES)
+    mistake(Role.Sleeping, sleepLine, asleep);
+}
+
 /** Explains a caller that waits when it should not, or else one that should have waited. */
-export function inspectSemaphores(isStalled: bool): void {
+export function inspectSemaphores(request: Probe): void {
+  const isStalled = request != Probe.InspectEarlyReturn;
+  // A semaphore explains an idle device only if it was meant to be the mutex.
+  if (request == Probe.InspectIdle && (hasMutex || created < 2)) return;
   for (let index: u32 = 0; index < created; index++) {
     const usage = usages[index];
-    const place = Place.FirstSemaphore + index;
-    if (isStalled && usage.isMutex && usage.count < 0) inspectHolder(usage, place);
+    const line = usage.line;
+    if (isStalled && usage.isMutex && usage.count < 0) inspectHolder(usage, line);
     if (usage.wasSignalled) continue;
     if (isStalled && usage.initial == 0 && usage.count < 0)
-      mistake("", place, "this semaphore starts at 0, and semSignal has never been called on it");
+      mistake("", line, "this semaphore starts at 0, and semSignal has never been called on it");
     if (!isStalled && usage.holder != 0 && usage.initial > 0)
-      mistake("", place, "this semaphore starts at %d, so semWait does not wait", usage.initial);
+      mistake("", line, "this semaphore starts at %d, so semWait does not wait", usage.initial);
   }
 }

@@ -1,13 +1,10 @@
-// Counts a driver's steps: the points just before and just after each call to the driver API. At
+// Counts a driver's steps, which tools/pipeline/1_wasm/passes/driver_steps.ts compiles into it. At
 // any step, the marker can make the device act, or preempt the caller.
 import { disableInterrupts, enableInterrupts } from "nucleo/abi/cpu";
 import { MAX_PROCESSES } from "nucleo/abi/limits";
-import { traceDriverFields } from "nucleo/abi/system";
-import { Semaphore, semInit, semSignal, semWait } from "nucleo/io/api/services";
+import { Semaphore, callerId, semInit, semWait } from "nucleo/io/api/services";
 import * as device from "nucleo/marker/io/device";
-import { Place } from "../protocol";
-import { currentProcess } from "./semaphores";
-import { primitive_rememberPlace } from "./system";
+import { Line } from "./observations";
 
 /** The number of steps until the chosen one, or 0 if none is chosen. */
 let countdown: u32 = 0;
@@ -15,18 +12,22 @@ let preempts = false;
 let wasReached = false;
 let isPreempted = false;
 /** A preempted caller waits here. To the driver, that is the same as losing the CPU. */
-let gate: Semaphore = 0;
+export let gate: Semaphore = 0;
+/** The line of the latest step that was chosen and reached. */
+export let raceLine: u32 = 0;
 
-export function arm(steps: u32, preempt: bool): void {
+export function currentProcess(): u32 {
+  return callerId() & 0xffff;
+}
+
+/** Chooses the nth step from now, or none with 0. Returns true if the last choice was reached. */
+export function arm(steps: u32, preempt: bool): bool {
   if (gate == 0) gate = semInit(0);
+  const was = wasReached;
   countdown = steps;
   preempts = preempt;
   wasReached = false;
-}
-
-export function disarm(): bool {
-  countdown = 0;
-  return wasReached;
+  return was;
 }
 
 export function wasPreempted(): bool {
@@ -35,44 +36,30 @@ export function wasPreempted(): bool {
   return was;
 }
 
-export function resume(): void {
-  semSignal(gate);
+export function step(line: u32): void {
+  // Nothing preempts an interrupt process.
+  if (countdown != 0 && !(preempts && currentProcess() > MAX_PROCESSES) && --countdown == 0) {
+    disableInterrupts();
+    reachStep(line);
+    enableInterrupts();
+    if (preempts) semWait(gate);
+  }
+  Line.current = line;
 }
 
-export function step(): void {
-  if (countdown != 0) countStep();
-}
-
-/** Starts an access to one of the device's registers, during which interrupts are off. */
-export function beforeAccess(): void {
-  step();
-  disableInterrupts();
-  if (TRACE) traceDriverFields();
-}
-
-export function afterAccess(isWrite: bool): void {
-  device.afterAccess(isWrite);
-  enableInterrupts();
-  step();
+export function stepAfterCall(line: u32): void {
+  if (isDefined(device.afterCall)) device.afterCall();
+  step(line);
 }
 
 /** A step so close to the next instruction that no interrupt fits between. Interrupts must be off. */
 export function uninterruptedStep(): void {
-  if (countdown != 0 && !preempts && --countdown == 0) reachStep();
+  if (countdown != 0 && !preempts && --countdown == 0) reachStep(Line.current);
 }
 
-function countStep(): void {
-  // Nothing preempts an interrupt process.
-  if ((preempts && currentProcess() > MAX_PROCESSES) || --countdown != 0) return;
-  disableInterrupts();
-  reachStep();
-  enableInterrupts();
-  if (isPreempted) semWait(gate);
-}
-
-function reachStep(): void {
+function reachStep(line: u32): void {
   wasReached = true;
-  primitive_rememberPlace(Place.RaceStep);
+  raceLine = line;
   if (preempts) isPreempted = true;
   else device.act();
 }

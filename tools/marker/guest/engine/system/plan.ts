@@ -5,29 +5,18 @@ import { inb, outw } from "nucleo/abi/cpu";
 const SELECTOR_PORT: u16 = 0x510;
 const DATA_PORT: u16 = 0x511;
 const DIRECTORY: u16 = 0x19;
+const MAX_DIRECTORY_SIZE: u32 = 4096;
 /** "opt/", the prefix of files that are not QEMU's own. */
 const USER_PREFIX: u32 = 0x6f70742f;
-const NAME_SIZE: u32 = 56;
-
-function readBigEndian(size: u32): u32 {
-  let value: u32 = 0;
-  for (; size > 0; size--) value = (value << 8) | inb(DATA_PORT);
-  return value;
-}
-
-function rewind(): void {
-  outw(SELECTOR_PORT, DIRECTORY);
-  for (let files = readBigEndian(4); files > 0; files--) {
-    // An entry has a size, a selector, two reserved bytes and a name.
-    const selector = <u16>readBigEndian(6);
-    const isPlan = readBigEndian(6) == USER_PREFIX;
-    readBigEndian(NAME_SIZE - 4);
-    if (isPlan) return outw(SELECTOR_PORT, selector);
-  }
-}
 
 /** Returns the first byte of the plan, or the next one. Returns 0 after the last. @primitive */
 export function readPlan(first: bool): u32 {
-  if (first) rewind();
+  if (!first) return inb(DATA_PORT);
+  outw(SELECTOR_PORT, DIRECTORY);
+  // In the directory, a file's name follows its selector and two reserved bytes.
+  let last8: u64 = 0;
+  for (let at: u32 = 0; at < MAX_DIRECTORY_SIZE && <u32>last8 != USER_PREFIX; at++)
+    last8 = (last8 << 8) | inb(DATA_PORT);
+  outw(SELECTOR_PORT, <u16>(last8 >> 48));
   return inb(DATA_PORT);
 }

@@ -2,9 +2,10 @@
 // aborted without stopping the check.
 import { activate, semInit, semSignal, semWait, shared } from "nucleo";
 import { Ending, Probe } from "../protocol";
-import { ask, isAlive } from "./primitives";
-import { fail, isTelling, plural, record, tell } from "./report";
-import { settle } from "./settle";
+import { fail, isTelling, plural, record, tell } from "./host";
+import { ask, settle } from "./machine";
+
+declare function isAlive(process: u32): bool;
 
 export const LOW: u32 = 10;
 export const HIGH: u32 = 20;
@@ -21,6 +22,9 @@ export enum Area {
   Len,
 }
 
+/** Calls a primitive, and returns its result. */
+type Body = (call: Arguments) => u64;
+
 /** The part of a call that its process sees. */
 @unmanaged
 export class Arguments {
@@ -36,7 +40,7 @@ export class Arguments {
   src: usize;
   msg: usize;
   len: usize;
-  body: ((call: Arguments) => u64) | null;
+  body: Body | null;
   turn: i32;
   returned: bool;
   /** An area that has been moved to the process's own memory is copied there, and back. */
@@ -60,6 +64,14 @@ function serve(pointer: u32): void {
 /** The calls that have started and have not been judged, oldest first. */
 export const calls = new Array<Call>();
 const pool = new Array<Call>();
+
+/** Unlike `splice`, this allocates nothing. */
+export function remove<T>(list: T[], item: T): void {
+  let at = list.indexOf(item);
+  if (at < 0) return;
+  for (; at < list.length - 1; at++) list[at] = list[at + 1];
+  list.pop();
+}
 
 export class Call {
   /** True if the task's primitives return numbers instead of booleans. */
@@ -91,12 +103,7 @@ export class Call {
   }
 
   /** A call with good pointers and a buffer of this capacity, which has not started. */
-  static make(
-    name: string,
-    body: (call: Arguments) => u64,
-    capacity: u64,
-    priority: u32 = LOW,
-  ): Call {
+  static make(name: string, body: Body, capacity: u64, priority: u32 = LOW): Call {
     for (const call of pool)
       if (!call.inUse && !call.kept && call.priority == priority)
         return call.again(name, body, capacity);
@@ -112,7 +119,7 @@ export class Call {
   }
 
   /** Another call by the same process. */
-  again(name: string, body: (call: Arguments) => u64, capacity: u64): Call {
+  again(name: string, body: Body, capacity: u64): Call {
     const args = this.args;
     this.name = name;
     this.flaw = "";
@@ -183,10 +190,7 @@ export class Call {
     this.noteEnding();
     if (this.wasAborted) this.process = 0;
     this.inUse = false;
-    const index = calls.indexOf(this);
-    if (index < 0) return;
-    for (let at = index; at < calls.length - 1; at++) calls[at] = calls[at + 1];
-    calls.pop();
+    remove<Call>(calls, this);
   }
 
   /** Ends its process, which must not be in a call. */
@@ -205,19 +209,13 @@ export class Call {
   noteEnding(): void {
     if (!this.isRemote || !(this.returned || this.wasAborted)) return;
     this.isRemote = false;
-    const isFalse = this.result == 0 && !Call.returnNumbers;
-    const ending = !this.returned
-      ? Ending.Aborted
-      : isFalse
-        ? Ending.ReturnedFalse
-        : Ending.Returned;
-    ask(Probe.CallEnded, (this.process << 2) | ending);
+    const ending = this.result || Call.returnNumbers ? Ending.Returned : Ending.ReturnedFalse;
+    ask(Probe.CallEnded, (this.process << 2) | (this.returned ? ending : Ending.Aborted));
   }
 
   get wroteNothing(): bool {
-    return (
-      this.srcIsUntouched && this.args.lenWord == this.args.capacity && this.isUntouchedFrom(0)
-    );
+    const args = this.args;
+    return this.srcIsUntouched && args.lenWord == args.capacity && this.isUntouchedFrom(0);
   }
 
   get srcIsUntouched(): bool {
@@ -241,16 +239,13 @@ export class Call {
 export function judgeAborts(): void {
   for (let index = calls.length - 1; index >= 0; index--) {
     const call = calls[index];
-    const wasAborted = call.wasAborted;
     call.noteEnding();
-    if (wasAborted && !call.doomed) {
-      record("aborted", call.process.toString());
-      fail(`the caller of ${call.name} was aborted, though its call was good`);
+    if (call.wasAborted != call.doomed) {
+      record(call.doomed ? "badCall" : "aborted", call.process.toString());
+      if (!call.doomed) fail(`the caller of ${call.name} was aborted, though its call was good`);
+      if (call.returned) fail(`${call.name} returned, and its caller was not aborted`);
+      fail(`the caller blocked in ${call.name} instead of being aborted at once`);
     }
-    if (!call.doomed) continue;
-    if (!wasAborted) record("badCall");
-    if (call.returned) fail(`${call.name} returned, and its caller was not aborted`);
-    if (!wasAborted) fail(`the caller blocked in ${call.name} instead of being aborted at once`);
-    call.done();
+    if (call.doomed) call.done();
   }
 }

@@ -1,21 +1,15 @@
 // Seeded random numbers. Each move has its own seed, so removing one from a walk changes no other.
 
 export class Dice {
-  state: u32 = 0;
-
-  below(limit: u32): u32 {
-    let mixed = (this.state += 0x9e3779b9);
-    mixed = (mixed ^ (mixed >> 16)) * 0x21f0aaad;
-    mixed = (mixed ^ (mixed >> 15)) * 0x735a2d97;
-    return (mixed ^ (mixed >> 15)) % limit;
-  }
+  static state: u32 = 0;
 }
-
-export const dice = new Dice();
 
 /** A random number from 0 to `limit - 1`. */
 export function draw(limit: u32): u32 {
-  return dice.below(limit);
+  let mixed = (Dice.state += 0x9e3779b9);
+  mixed = (mixed ^ (mixed >> 16)) * 0x21f0aaad;
+  mixed = (mixed ^ (mixed >> 15)) * 0x735a2d97;
+  return (mixed ^ (mixed >> 15)) % limit;
 }
 
 export function oneOf<T>(items: T[]): T {

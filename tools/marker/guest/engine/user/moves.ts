@@ -1,13 +1,11 @@
 // Registers an exercise's moves, and plays a walk, which is a list of items. Any list is a valid
 // walk, so the host can shorten a failing one by removing items.
-import { Probe, Role } from "../protocol";
-import { HIGH, LOW, calls } from "./calls";
-import { dice } from "./dice";
-import { holds } from "./plan";
-import { ask } from "./primitives";
-import { MAX_STEP, raceAt } from "./races";
-import { isTelling, record, tell } from "./report";
-import { isPreempted, settle } from "./settle";
+import { Role } from "../protocol";
+import { Call, HIGH, LOW, calls } from "./calls";
+import { Dice, draw } from "./dice";
+import { holds, isTelling, record, tell } from "./host";
+import { isPreempted, raceAt } from "./machine";
+import { MAX_STEP } from "./races";
 
 export enum Kind {
   /** Starts one call, which may be preempted at any step, and may preempt another. */
@@ -21,20 +19,19 @@ export enum Kind {
 }
 
 export class Move {
-  constructor(
-    readonly kind: Kind,
-    readonly weight: u32,
-    readonly requirement: string,
-    readonly body: () => void,
-  ) {}
+  kind: Kind;
+  weight: u32;
+  requirement!: string;
+  body!: () => void;
 }
 
 /** What a device's library provides for walks. */
 export abstract class WalkModel {
-  /** The roles without which no walk can make progress. */
-  needs: string[] = [];
-  /** The arguments for `fill` with which races start. */
-  levels: StaticArray<u32> = [0];
+  /** No walk is run if a role in `needs` is broken. Races start with `fill` at one of the `levels`. */
+  constructor(
+    public needs: string[],
+    public levels: StaticArray<u32>,
+  ) {}
 
   /** Fails unless the calls so far have done what the task says. */
   abstract judge(): void;
@@ -74,25 +71,29 @@ export let isRacing: bool = false;
 let items: u64[] = [];
 let next = 0;
 
-export function useWalkModel(chosen: WalkModel): void {
-  model = chosen;
-}
-
 /**
  * Adds a move to the walks. `weight` says how often it is made: about 4 is usual. If `requirement`
  * is broken, the move is left out. If a failure needs the move, that requirement is blamed.
  */
 export function move(kind: Kind, weight: u32, requirement: string, body: () => void): void {
   assert(<u32>moves.length < MAX_MOVES, "an exercise may have 64 moves at most");
-  moves.push(new Move(kind, weight, requirement, body));
+  moves.push({ kind, weight, requirement, body });
+}
+
+/** Chooses the model for the walks, and adds a move in which a process ends. */
+export function useModel(chosen: WalkModel): void {
+  model = chosen;
+  move(Kind.Alone, 1, "", (): void => Call.endIdleProcess());
 }
 
 /** The priority for a call that a move makes. */
 export function priority(): u32 {
-  return isPreempted ? HIGH : isRacing ? LOW : dice.below(4) == 0 ? HIGH : LOW;
+  return isPreempted ? HIGH : isRacing ? LOW : draw(4) == 0 ? HIGH : LOW;
 }
 
-function recordItem(each: u64, requirement: string): void {
+/** Gives an item its own random numbers, and lists it with the requirement that it relies on. */
+function beginItem(each: u64, requirement: string): void {
+  Dice.state = <u32>each;
   if (!isTelling) return;
   record("item", `${String.fromCharCode(<i32>(each >> 32))}${<u32>each}\t${requirement}`);
 }
@@ -104,24 +105,20 @@ function nextMove(): Move | null {
 
 /** Plays a walk. Returns true if a race in it reached its step. */
 export function play(walk: u64[]): bool {
+  const seed = Dice.state;
   let reached: bool = false;
   for (items = walk, next = 0; next < items.length;) {
-    if (nextMove()) {
+    const letter = <Item>(items[next] >> 32);
+    if (letter == Item.Move) {
       playMove();
       model!.judge();
-      continue;
-    }
-    const each = items[next++];
-    const letter = <Item>(each >> 32);
-    if (letter == Item.Preempt || letter == Item.DeviceRace) {
-      reached = playRace(each, letter == Item.Preempt);
-      continue;
-    }
-    recordItem(each, "");
-    dice.state = <u32>each;
-    if (letter == Item.Fill) model!.fill(<u32>each);
-    else model!.finish(<u32>each != 0);
+    } else if (letter == Item.Fill || letter == Item.End) {
+      beginItem(items[next], "");
+      if (letter == Item.Fill) model!.fill(<u32>items[next++]);
+      else model!.finish(<u32>items[next++] != 0);
+    } else reached = playRace(items[next++], letter == Item.Preempt);
   }
+  Dice.state = seed;
   return reached;
 }
 
@@ -129,8 +126,7 @@ function playMove(): void {
   const chosen = nextMove()!;
   const each = items[next++];
   if (!holds(chosen.requirement) || (chosen.kind == Kind.Alone && isPreempted)) return;
-  recordItem(each, chosen.requirement);
-  dice.state = <u32>each;
+  beginItem(each, chosen.requirement);
   chosen.body();
   if (isTelling && calls.length > 1) record("together");
 }
@@ -144,23 +140,13 @@ function playWhilePreempted(): void {
 function playRace(each: u64, preempts: bool): bool {
   const first = nextMove();
   if (!first || first.kind > Kind.Card || !holds(first.requirement)) return false;
-  recordItem(each, preempts ? Role.Locking : Role.DeviceRace);
+  beginItem(each, preempts ? Role.Locking : Role.DeviceRace);
   isRacing = true;
-  dice.state = <u32>each / MAX_STEP;
+  Dice.state = <u32>each / MAX_STEP;
   model!.beginRace(!preempts);
-  const meanwhile = preempts ? playWhilePreempted : null;
-  const reached = raceAt(<u32>each % MAX_STEP, playMove, meanwhile);
+  const reached = raceAt(<u32>each % MAX_STEP, playMove, preempts ? playWhilePreempted : null);
   if (!preempts) model!.afterDeviceRace(reached);
   isRacing = false;
   model!.judge();
   return reached;
-}
-
-/** Adds a move for a task which says that an interrupt may come with nothing new. */
-export function idleInterruptMove(requirement: string): void {
-  move(Kind.Card, 1, requirement, (): void => {
-    tell("the card interrupts with nothing new");
-    ask(Probe.Interrupt);
-    settle();
-  });
 }

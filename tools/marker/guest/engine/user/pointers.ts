@@ -2,7 +2,7 @@
 import { SHARED_START } from "nucleo/abi/layout";
 import { Area, Call, judgeAborts } from "./calls";
 import { draw, oneOf } from "./dice";
-import { expected } from "./report";
+import { expected } from "./host";
 
 const HUGE_SIZES: u64[] = [0x7fffffff, 0x100000040, 0x8000000000000040, u64.MAX_VALUE];
 

@@ -1,25 +1,12 @@
 // The race engine, for checks and walks alike. A race repeats one scenario with an event at the
 // driver's first step, then at its second, and so on, until the driver has no more steps.
-import { Probe, Role } from "../protocol";
-import { holds, planned } from "./plan";
-import { ask } from "./primitives";
-import { record } from "./report";
-import { onPreemption, settle } from "./settle";
+import { Role } from "../protocol";
+import { holds, planned, record } from "./host";
+import { raceAt } from "./machine";
+
+type Part = () => void;
 
 export const MAX_STEP: u32 = 4096;
-
-/**
- * Runs `action`. At the driver's nth step, its caller is preempted while `meanwhile` runs. If that is
- * null, the device acts there instead. Returns false if the driver took fewer steps.
- */
-export function raceAt(step: u32, action: () => void, meanwhile: (() => void) | null = null): bool {
-  onPreemption(meanwhile);
-  ask(meanwhile ? Probe.PreemptAt : Probe.DeviceActsAt, step);
-  action();
-  settle();
-  onPreemption(null);
-  return ask(Probe.Disarm) != 0;
-}
 
 /**
  * Calls `round` for each step until it returns false. A driver with more than `dense` steps is in a
@@ -29,9 +16,17 @@ export function everyStep(round: (step: u32) => bool, dense: u32): void {
   for (let step: u32 = 1; step < MAX_STEP && round(step);) step += step < dense ? 1 : step / 5;
 }
 
-// AssemblyScript has no closures, so the parts of the current scenario are kept here.
-let parts: (() => void)[] = [];
+/** The numbers of a scenario. Its parts must read them from a global, as there are no closures. */
+export class Scenario {
+  /** How much work is pending at the start of each round, and how often the device acts in it. */
+  queued: u32;
+  count: u32;
+  /** The size of the call that takes the steps, and of the call that preempts it. */
+  first: i32;
+  second: i32;
+}
 
+let parts: Part[] = [];
 let raceCount: u32 = 0;
 let hasPlayed = false;
 const firstRound = u32.parse(`0${planned("round")}`, 10);
@@ -56,7 +51,7 @@ function playRound(step: u32): bool {
   return reached;
 }
 
-function race(role: string, scenario: (() => void)[]): void {
+function race(role: string, scenario: Part[]): void {
   parts = scenario;
   record("race", role);
   everyStep(playRound, holds(Role.LongRun) ? 600 : 48);
@@ -66,16 +61,11 @@ function race(role: string, scenario: (() => void)[]): void {
 }
 
 /** For each step of `during`: runs `before`, then `during` with the device acting, then `after`. */
-export function everyCardMove(before: () => void, during: () => void, after: () => void): void {
+export function everyCardMove(before: Part, during: Part, after: Part): void {
   race(Role.DeviceRace, [before, during, after]);
 }
 
 /** The same, but the caller that takes the step is preempted there while `meanwhile` runs. */
-export function everyPause(
-  before: () => void,
-  during: () => void,
-  meanwhile: () => void,
-  after: () => void,
-): void {
+export function everyPause(before: Part, during: Part, meanwhile: Part, after: Part): void {
   race(Role.Locking, [before, during, after, meanwhile]);
 }

@@ -1,7 +1,6 @@
 // The ce card as the engine's device: it makes messages arrive and leave, and stands between the
-// driver and the card's ports. Nothing here turns interrupts on. The counters are wasm globals,
-// which a driver's stray stores cannot reach.
-import { inl, outl } from "nucleo/abi/cpu";
+// driver and the card's ports. The counters are wasm globals, which stray stores cannot reach.
+import * as cpu from "nucleo/abi/cpu";
 import { LogEvent, TraceKind } from "nucleo/abi/host";
 import { HEADER_SIZE, MAX_PAYLOAD, MESSAGE_SIZE } from "nucleo/abi/network";
 import { logForIo, traceForIo } from "nucleo/abi/system";
@@ -10,14 +9,15 @@ import { Message, physicalAddress } from "nucleo/io/api/dma";
 import { UserBuffer } from "nucleo/io/api/user_buffer";
 import { Bar0, Bar1, Descriptor, RING_SIZE, bar0, bar1 } from "nucleo/io/drivers/ce/registers";
 import { driver, ownAddress } from "nucleo/io/net/link";
-import { isDriverMemory, isWatching, mistake, mistakeAt } from "../../engine/io/mistakes";
-import * as ports from "../../engine/io/ports";
+import { Diagnosis, Line, isDriverMemory, mistake } from "../../engine/io/observations";
 import { primitive_readPlan } from "../../engine/io/system";
-import { DURING_INIT, Place, Role } from "../../engine/protocol";
+import { DURING_INIT, Probe, Role } from "../../engine/protocol";
 import { Card, EARLY_SENDER, RingRole, UNSENDABLE } from "../protocol";
-import { inspectCard, inspectDescriptors, onRingWrite, ringOfDriver } from "./inspection";
+import { inspectCard, inspectDescriptors, inspectStall, onRingWrite, ring } from "./inspection";
 
-export { inspectStall } from "./inspection";
+export const UNANSWERED = SENDS
+  ? "the interrupt process waits again without reading TXHEAD, so interrupts never stop"
+  : "the interrupt process waits again without reading HEAD, so interrupts never stop";
 
 /**
  * The staged messages, which arrive when the card sends them to itself. For a driver that sends,
@@ -35,69 +35,49 @@ let willSend: u32 = 0;
 let driverTail: u32 = 0;
 let tailWrites: u32 = 0;
 let isLimited = false;
-let limitedTail: u32 = 0;
-/** How many times in a row the interrupt process has waited without reading HEAD. */
-let unanswered: u32 = 0;
 
 /** The tail register is 4 ports further on, and the ring register 8. */
 function headRegister(): u16 {
   return SENDS ? bar1(Bar1.TXHEAD) : bar0(Bar0.HEAD);
 }
 
-/** The kernel learns its address only after `init` has returned. */
-function isInInit(): bool {
-  return ownAddress == 0;
-}
-
 export function checkPort(port: u16): void {
   const end = SENDS ? bar1(Bar1.MARK) : headRegister() + 16;
   if (headRegister() != 0 && port >= headRegister() && port < end) return;
   const text = "this is not one of the card's ports, which start at card.ioBase(%d)";
-  mistakeAt(Role.Setup, Place.Here, text, SENDS);
+  mistake(Role.Setup, Line.current, text, SENDS);
   assert(false, "the driver used a port that is not the card's");
 }
 
-export const HOLDS_TIME = false;
-
-export function afterAccess(_isWrite: bool): void {}
-
-export function readPort(port: u16, size: u32): u32 {
-  if (size != 4) return ports.readPort(port, size);
-  if (port == headRegister()) unanswered = 0;
-  return port == headRegister() + 4 && (SENDS || isLimited) ? driverTail : inl(port);
+export function inl(port: u16): u32 {
+  return port == headRegister() + 4 && (SENDS || isLimited) ? driverTail : cpu.inl(port);
 }
 
-export function writePort(port: u16, size: u32, value: u32): void {
-  if (size != 4) return ports.writePort(port, size, value);
-  if (port == headRegister() + 8) onRingWrite(value);
-  const isTail = port == headRegister() + 4;
+export function outl(port: u16, value: u32): void {
+  // The kernel learns its address only after `init` has returned.
+  const isInInit = ownAddress == 0;
+  const offset = port - headRegister();
+  const ignored = "the card ignores this write, because it has no writable register at offset %d";
+  // Clearing HEAD in `init` is needless, but harmless.
+  if (offset == 0 ? !isInInit : offset % 4 != 0) mistake("", Line.current, ignored, offset);
+  if (offset == 8) onRingWrite(value);
+  const isTail = offset == 4;
   if (isTail && value >= RING_SIZE) {
     const text = "the card ignores this write of %d, because its positions go from 0 to 7";
-    mistake(isInInit() ? RingRole.SevenBuffers : Role.LongRun, Place.Here, text, value);
+    mistake(isInInit ? RingRole.SevenBuffers : Role.LongRun, Line.current, text, value);
   } else if (isTail) {
-    if (isWatching && !isInInit())
-      inspectDescriptors(driverTail, value, SENDS ? Role.Setup : RingRole.Recycling, Place.Here);
+    if (Diagnosis.isOn && !isInInit)
+      inspectDescriptors(driverTail, value, SENDS ? Role.Setup : RingRole.Recycling, Line.current);
     tailWrites += u32(value != driverTail);
     driverTail = value;
     if (SENDS && TRACE) traceForIo(TraceKind.HeldTail, value);
     if (SENDS || isLimited) return;
   }
-  outl(port, value);
-  if (!SENDS && isInInit() && !arrivedEarly) arriveEarly();
+  cpu.outl(port, value);
+  if (!SENDS && isInInit && !arrivedEarly) arriveEarly();
 }
 
-export function beforeWaitForInterrupt(): void {
-  if (++unanswered < 100) return;
-  const text = "the interrupt process waits again without reading %s, so interrupts never stop";
-  mistakeAt("", Place.Here, text, changetype<u32>(SENDS ? "TXHEAD" : "HEAD"));
-}
-
-export function inspectSetup(): void {
-  if (!arrivedEarly) inspectCard(driverTail);
-  if (SENDS) driver!.describe = describeTransmitRing;
-}
-
-function describeTransmitRing(_queued: u32): void {
+function describe(_queued: u32): void {
   logForIo(LogEvent.Ring, "ring: TXHEAD=%d TXTAIL=%d", added % RING_SIZE, driverTail, 0, 0);
 }
 
@@ -117,71 +97,68 @@ export function serve(request: i32, argument: u32): u32 {
   if (request == Card.Send) send(argument);
   if (request == Card.WillSend) willSend = argument;
   if (request == Card.Limit) limit(argument);
+  if (request == Probe.InspectSetup && SENDS) driver!.describe = describe;
+  if (request == Probe.InspectSetup && !arrivedEarly) inspectCard(driverTail);
+  if (request == Probe.InspectStall) inspectStall();
   if (request != Card.Inspect) return 0;
-  return u32(!inspectDescriptors(inl(headRegister()), driverTail, "", Place.Unknown, argument));
+  return u32(!inspectDescriptors(cpu.inl(headRegister()), driverTail, "", Line.unknown, argument));
 }
 
 function messageAt(count: u32): Message {
   return changetype<Message>(buffers + (count % RING_SIZE) * MESSAGE_SIZE);
 }
 
-function addStaged(src: u32, dst: u32, len: u32): Message {
-  if (added == 0) outl(bar1(Bar1.TXRING), physicalAddress(staged));
-  const message = messageAt(added);
-  message.src = src;
-  message.dst = dst;
-  message.len = len;
-  staged[added % RING_SIZE].addr = physicalAddress(message);
-  staged[added++ % RING_SIZE].len = MESSAGE_SIZE;
-  return message;
-}
-
 /** Makes a message ready to arrive. At most 7 can be staged at once. @primitive */
 export function stage(src: u32, msg: usize, len: u32): void {
-  UserBuffer.check(msg, len).read(addStaged(src, ownAddress, len).payload, len);
+  if (added == 0) cpu.outl(bar1(Bar1.TXRING), physicalAddress(staged));
+  const message = messageAt(added);
+  message.src = src;
+  message.dst = ownAddress || cpu.inl(bar1(Bar1.ADDRESS));
+  message.len = len;
+  if (len > 0) UserBuffer.check(msg, len).read(message.payload, len);
+  staged[added % RING_SIZE].addr = physicalAddress(message);
+  staged[added++ % RING_SIZE].len = MESSAGE_SIZE;
 }
 
 /** If the card drops this message, the driver was not ready yet, which is not a fault. */
 function arriveEarly(): void {
   if (primitive_readPlan(true) != <u32>DURING_INIT.charCodeAt(0)) return;
-  addStaged(EARLY_SENDER, inl(bar1(Bar1.ADDRESS)), 0);
+  stage(EARLY_SENDER, 0, 0);
   arrive(1);
   arrivedEarly = dropped == 0;
   dropped = 0;
 }
 
-function dropsAndErrors(): u32 {
-  return inl(bar1(Bar1.DROPPED)) + inl(bar1(Bar1.ERRORS));
+/** Makes the card transmit up to this position. Returns how many packets it dropped or refused. */
+function transmitUpTo(tail: u32): u32 {
+  const before = cpu.inl(bar1(Bar1.DROPPED)) + cpu.inl(bar1(Bar1.ERRORS));
+  cpu.outl(bar1(Bar1.TXTAIL), tail % RING_SIZE);
+  return cpu.inl(bar1(Bar1.DROPPED)) + cpu.inl(bar1(Bar1.ERRORS)) - before;
 }
 
 function arrive(most: u32): void {
   const count = min(most, added - removed);
-  const before = dropsAndErrors();
   removed += count;
-  outl(bar1(Bar1.TXTAIL), removed % RING_SIZE);
-  dropped += min(dropsAndErrors() - before, count);
+  dropped += min(transmitUpTo(removed), count);
 }
 
 /** The driver must be idle, because reading HEAD here would acknowledge its interrupt. */
 function limit(descriptors: u32): void {
-  if (!isLimited) limitedTail = inl(bar0(Bar0.HEAD));
+  const from = cpu.inl(bar0(isLimited ? Bar0.TAIL : Bar0.HEAD));
+  const tail = (from + min(descriptors, (driverTail - from) % RING_SIZE)) % RING_SIZE;
   isLimited = descriptors > 0;
-  for (; descriptors > 0 && limitedTail != driverTail; descriptors--)
-    limitedTail = (limitedTail + 1) % RING_SIZE;
-  outl(bar0(Bar0.TAIL), isLimited ? limitedTail : driverTail);
+  cpu.outl(bar0(Bar0.TAIL), isLimited ? tail : driverTail);
 }
 
 /** Keeps a copy of each packet as the card reads it. The copies must be taken before there are 8. */
 function send(most: u32): void {
   for (let count = min(most, serve(Card.Unsent, 0)); count > 0; count--) {
-    const ring = ringOfDriver();
-    const address = ring ? ring[added % RING_SIZE].addr : 0;
+    const address = ring ? ring![added % RING_SIZE].addr : 0;
+    const isValid = isDriverMemory(address, HEADER_SIZE);
     const copy = messageAt(added++);
-    const before = dropsAndErrors();
-    outl(bar1(Bar1.TXTAIL), added % RING_SIZE);
     copy.len = UNSENDABLE;
-    copy.src = isDriverMemory(address, HEADER_SIZE) ? Message.at(address).src : 0;
-    if (!isDriverMemory(address, HEADER_SIZE) || dropsAndErrors() != before) continue;
+    copy.src = isValid ? Message.at(address).src : 0;
+    if (transmitUpTo(added) > 0 || !isValid) continue;
     const size = HEADER_SIZE + min(Message.at(address).len, MAX_PAYLOAD);
     memory.copy(changetype<usize>(copy), changetype<usize>(Message.at(address)), size);
   }

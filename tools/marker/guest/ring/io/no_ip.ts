@@ -6,10 +6,6 @@ export function isWanted(): bool {
   return false;
 }
 
-export function start(_mac: Mac, _irq: u32): void {
-  unreachable();
-}
+export function start(_mac: Mac, _irq: u32): void {}
 
-export function send(_dst: u32, _payload: UserBuffer, _len: u32): void {
-  unreachable();
-}
+export function send(_dst: u32, _payload: UserBuffer, _len: u32): void {}

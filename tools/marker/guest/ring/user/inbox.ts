@@ -1,24 +1,12 @@
 // The model of a task whose calls take messages from the card. It knows which messages are unread,
 // and `judge` looks for an order of the calls that explains what each one got.
 import { MAX_PAYLOAD } from "nucleo";
-import { Table } from "nucleo/abi/table";
 import { FREED_BYTE, Probe, Role, isFromFreed } from "../../engine/protocol";
-import { Call, LOW, UNTOUCHED, calls, judgeAborts } from "../../engine/user/calls";
-import { holds } from "../../engine/user/plan";
-import { ask } from "../../engine/user/primitives";
-import { fail, failStalled, isTelling, plural, tell } from "../../engine/user/report";
-import { settle } from "../../engine/user/settle";
+import { Call, LOW, UNTOUCHED, calls, judgeAborts, remove } from "../../engine/user/calls";
+import { charge, fail, failStalled, holds, isTelling, plural, tell } from "../../engine/user/host";
+import { ask, settle } from "../../engine/user/machine";
 import { Card, EARLY_SENDER, RingRole, SLOTS } from "../protocol";
-import {
-  PAYLOAD_START,
-  REMEMBERED,
-  imageOf,
-  latest,
-  newMessage,
-  sameBytes,
-  senderOf,
-  sizeOf,
-} from "./messages";
+import { PAYLOAD_START, factsOf, firstDifference, imageOf, latest, newMessage } from "./messages";
 
 declare function stage(src: u32, msg: usize, len: u32): void;
 
@@ -35,19 +23,10 @@ enum Match {
   Likely,
 }
 
-/** What the model knows about a message that has arrived. */
-@unmanaged
-class Arrival {
-  /** How many messages the card had stored before it. */
-  place: u32;
-  /** True if it came when there was no room, so that a driver may lose it. */
-  isSpare: bool;
-  isDelivered: bool;
-  /** True if it shared its interrupt with other messages. */
-  isInBatch: bool;
+/** How many of these bytes fit in the call's buffer. */
+function fitting(call: Call, bytes: u32): u32 {
+  return <u32>min<u64>(bytes, call.args.capacity);
 }
-
-const arrivals = changetype<Table<Arrival>>(memory.data(REMEMBERED * offsetof<Arrival>(), 4));
 
 export abstract class Inbox {
   /** Oldest first. */
@@ -63,12 +42,10 @@ export abstract class Inbox {
   skipped: u32 = PAYLOAD_START;
   /** The first 4 bytes of the next messages' payloads, unless it is negative. */
   lead: i64 = -1;
-
   /** How many short messages a driver must be able to keep. */
   burst: u32 = SLOTS;
   /** False if a call may wait before it checks its pointers. */
   abortsBeforeWaiting: bool = true;
-
   /** The sizes of payload at which a driver is likely to go wrong, for the walks. */
   edges: u32[] = [0, 1, 7, 255, 256, 1000, MAX_PAYLOAD - 1, MAX_PAYLOAD];
 
@@ -110,12 +87,12 @@ export abstract class Inbox {
   }
 
   isSpare(number: u32): bool {
-    return arrivals[number % REMEMBERED].isSpare;
+    return factsOf(number).isSpare;
   }
 
   /** Describes a message in a report. */
   describeMessage(number: u32): string {
-    return `of ${plural(sizeOf(number), "byte")}`;
+    return `of ${plural(factsOf(number).size, "byte")}`;
   }
 
   /** A walk calls this before each arrival and each call, to choose any other arguments. */
@@ -139,12 +116,12 @@ export abstract class Inbox {
 
   /** How many messages the card has stored, from this one on. */
   storedSince(number: u32): u32 {
-    return this.stored - arrivals[number % REMEMBERED].place;
+    return this.stored - factsOf(number).place;
   }
 
   /** The bytes of a message that a large enough buffer gets. */
   bytesOf(number: u32): u32 {
-    return PAYLOAD_START + sizeOf(number) - this.skipped;
+    return PAYLOAD_START + factsOf(number).size - this.skipped;
   }
 
   /** Makes messages ready to arrive, 7 at most. */
@@ -152,7 +129,7 @@ export abstract class Inbox {
     for (; count > 0; count--) {
       const number = newMessage(size, this.lead, sender);
       this.staged.push(number);
-      stage(senderOf(number), imageOf(number) + PAYLOAD_START, sizeOf(number));
+      stage(factsOf(number).sender, imageOf(number) + PAYLOAD_START, factsOf(number).size);
     }
   }
 
@@ -176,19 +153,17 @@ export abstract class Inbox {
     this.lost += lost;
     for (let index: u32 = 0; index < count; index++) {
       const number = this.staged.shift();
-      const arrival = arrivals[number % REMEMBERED];
+      const arrival = factsOf(number);
       arrival.isSpare = !this.hasRoom(number);
-      arrival.isDelivered = false;
       arrival.isInBatch = count > 1;
       if (index + lost < count) {
         arrival.place = this.stored++;
         if (this.isWanted(number)) this.unread.push(number);
-      } else if (!arrival.isSpare) {
+      } else if (!arrival.isSpare)
         failStalled(
           `the card dropped ${lost} of the messages, with ${this.unread.length} unread; TAIL is ${ask(Card.Tail)}`,
           this.taken > 0 || this.stored >= SLOTS ? RingRole.Recycling : RingRole.SevenBuffers,
         );
-      }
     }
   }
 
@@ -201,85 +176,69 @@ export abstract class Inbox {
 
   judge(): void {
     judgeAborts();
-    while (this.judgeOne() || this.forgetSpare());
+    // Calls that took no message are judged first, because that cannot hurt the others.
+    while (
+      this.judgeFirst(Match.Explained) ||
+      (calls.length > 1 && this.judgeFirst(Match.Exact)) ||
+      this.judgeFirst(Match.Likely) ||
+      this.forgetSpare()
+    );
     for (const call of calls) if (call.returned) this.failToExplain(call);
     for (const call of calls) {
       const number = this.nextFor(call);
       if (number == 0) continue;
-      const role = arrivals[number % REMEMBERED].isInBatch ? Role.Batches : "";
+      const role = factsOf(number).isInBatch ? Role.Batches : "";
       failStalled(`${call.name} stayed blocked, though message ${number} is there for it`, role);
     }
   }
 
   /** Checks that the buffer has as much of the message as fits, and nothing more. */
   verifyBytes(call: Call, number: u32): void {
-    const size = <u32>min<u64>(this.bytesOf(number), call.args.capacity);
-    const isRight = this.isIn(call, number);
-    if ((isRight && call.isUntouchedFrom(size)) || !holds(RingRole.Data)) return;
-    fail(
-      isRight
-        ? `${call.name} wrote past the ${size} bytes that it had to deliver`
-        : this.describe(call, number),
-      RingRole.Data,
-    );
+    const size = fitting(call, this.bytesOf(number));
+    if (!this.isIn(call, number)) charge(this.describe(call, number), RingRole.Data);
+    else if (!call.isUntouchedFrom(size))
+      charge(`${call.name} wrote past the ${size} bytes that it had to deliver`, RingRole.Data);
   }
 
   /** Judges `*len`, and `*src` if the task has one. */
   verifyOutputs(call: Call, number: u32, hasSrc: bool = true): void {
     const args = call.args;
     const size = this.bytesOf(number);
+    const sender = factsOf(number).sender;
     const role = RingRole.Results;
-    if ((args.lenWord == size && (!hasSrc || args.srcWord == senderOf(number))) || !holds(role))
-      return;
+    if (args.lenWord == size && (!hasSrc || args.srcWord == sender)) return;
     if (isFromFreed(args.lenWord) || isFromFreed(args.srcWord))
-      fail(`${call.name} read message ${number} from a buffer that had been freed`, role);
+      charge(`${call.name} read message ${number} from a buffer that had been freed`, role);
     if (args.lenWord != size)
-      fail(`*len is ${args.lenWord}, for a payload of ${plural(size, "byte")}`, role);
-    if (call.srcIsUntouched) fail("*src was not written", role);
-    fail(`*src is ${args.srcWord}, for a message from ${senderOf(number)}`, role);
+      charge(`*len is ${args.lenWord}, for a payload of ${plural(size, "byte")}`, role);
+    if (call.srcIsUntouched) charge("*src was not written", role);
+    charge(`*src is ${args.srcWord}, for a message from ${sender}`, role);
   }
 
   /** For a call that delivers all of a message, or else returns false and changes nothing. */
   verifyWholeOrNothing(call: Call, number: u32, hasSrc: bool = true): void {
-    if (call.result == 0) {
-      if (!call.wroteNothing && holds(RingRole.ShortBuffer))
-        fail(
-          `${call.name} returned false, but wrote through one of its pointers`,
-          RingRole.ShortBuffer,
-        );
-      return;
+    const role = RingRole.ShortBuffer;
+    if (call.result == 0 && !call.wroteNothing)
+      charge(`${call.name} returned false, but wrote through one of its pointers`, role);
+    if (call.result == 0) return;
+    if (this.bytesOf(number) > call.args.capacity) {
+      const size = plural(this.bytesOf(number), "byte");
+      fail(`${call.name} returned true for ${size}, with a buffer of ${call.args.capacity}`, role);
     }
-    if (this.bytesOf(number) > call.args.capacity)
-      fail(
-        `${call.name} returned true for ${plural(this.bytesOf(number), "byte")}, with a buffer of ${call.args.capacity}`,
-        RingRole.ShortBuffer,
-      );
     this.verifyBytes(call, number);
     this.verifyOutputs(call, number, hasSrc);
   }
 
   forget(number: u32): void {
-    const unread = this.unread;
-    for (let at = unread.indexOf(number); at < unread.length - 1; at++) unread[at] = unread[at + 1];
-    unread.pop();
+    remove<u32>(this.unread, number);
   }
 
   private describeArrival(count: u32): string {
     const each = new Array<string>();
     for (let index: u32 = 0; index < count; index++)
       each.push(`${this.staged[index]} (${this.describeMessage(this.staged[index])})`);
-    return count == 1
-      ? `message ${each[0]} arrives`
-      : `messages ${each.join(", ")} arrive together`;
-  }
-
-  /** Calls that took no message are judged first, because that cannot hurt the others. */
-  private judgeOne(): bool {
-    return (
-      this.judgeFirst(Match.Explained) ||
-      (calls.length > 1 && this.judgeFirst(Match.Exact)) ||
-      this.judgeFirst(Match.Likely)
-    );
+    const list = each.join(", ");
+    return count == 1 ? `message ${list} arrives` : `messages ${list} arrive together`;
   }
 
   private judgeFirst(match: Match): bool {
@@ -290,7 +249,7 @@ export abstract class Inbox {
       this.verify(call, number);
       if (takes) {
         this.forget(number);
-        arrivals[number % REMEMBERED].isDelivered = true;
+        factsOf(number).isDelivered = true;
         this.taken++;
       }
       call.done();
@@ -301,21 +260,18 @@ export abstract class Inbox {
 
   private agrees(call: Call, number: u32, match: Match): bool {
     if (match == Match.Explained) return this.explains(call, number);
-    if (match == Match.Exact) return this.isExactly(call, number);
-    // The driver may have lost a spare message, so matching one needs positive evidence.
-    const hasSender = call.args.srcWord == senderOf(number);
-    if (this.isSpare(number) && !hasSender && holds(RingRole.Data) && holds(RingRole.Results))
-      return this.isExactly(call, number);
-    return this.identify(call, number) == number;
-  }
-
-  private isExactly(call: Call, number: u32): bool {
     const args = call.args;
+    const hasSender = args.srcWord == factsOf(number).sender;
+    // The driver may have lost a spare message, so matching one needs positive evidence.
+    const isDoubtful =
+      match == Match.Exact ||
+      (this.isSpare(number) && !hasSender && holds(RingRole.Data) && holds(RingRole.Results));
+    if (!isDoubtful) return this.identify(call, number) == number;
     return (
       this.isIn(call, number) &&
-      (call.srcIsUntouched || args.srcWord == senderOf(number)) &&
+      (call.srcIsUntouched || hasSender) &&
       (args.lenWord == args.capacity || args.lenWord == this.bytesOf(number)) &&
-      call.isUntouchedFrom(<u32>min<u64>(this.bytesOf(number), args.capacity))
+      call.isUntouchedFrom(fitting(call, this.bytesOf(number)))
     );
   }
 
@@ -330,34 +286,36 @@ export abstract class Inbox {
   }
 
   private isIn(call: Call, number: u32): bool {
-    const size = <u32>min<u64>(this.bytesOf(number), call.args.capacity);
-    return sameBytes(call.buffer, imageOf(number) + this.skipped, size);
+    const size = fitting(call, this.bytesOf(number));
+    return firstDifference(call.buffer, imageOf(number) + this.skipped, size) == size;
   }
 
   /** Identifies the message that a call got by its bytes, or else by its sender. */
   private identify(call: Call, likely: u32): u32 {
     if (likely != 0 && this.isIn(call, likely)) return likely;
+    const hasHeader = this.skipped == 0 && call.srcIsUntouched;
+    const sender = hasHeader ? load<u32>(call.buffer) : call.args.srcWord;
     const oldest = latest > RECENT ? latest - RECENT : 1;
     for (let number = latest; number >= oldest; number--)
-      if (min<u64>(sizeOf(number), call.args.capacity) >= 16 && this.isIn(call, number))
+      if (min<u64>(factsOf(number).size, call.args.capacity) >= 16 && this.isIn(call, number))
         return number;
     for (let number = latest; number >= oldest; number--)
-      if (call.args.srcWord == senderOf(number)) return number;
+      if (sender == factsOf(number).sender) return number;
     return likely;
   }
 
   private describe(call: Call, number: u32): string {
     if (call.isUntouchedFrom(0)) return `${call.name} succeeded, but wrote nothing to the buffer`;
-    if (this.skipped > 0 && load<u32>(call.buffer) == senderOf(number))
+    if (this.skipped > 0 && load<u32>(call.buffer) == factsOf(number).sender)
       return "the buffer starts with the message's header";
     const right = imageOf(number) + this.skipped;
-    let at: u32 = 0;
-    while (load<u8>(call.buffer + at) == load<u8>(right + at)) at++;
-    if (load<u8>(call.buffer + at) == <u8>UNTOUCHED)
+    const at = firstDifference(call.buffer, right, fitting(call, this.bytesOf(number)));
+    const found = load<u8>(call.buffer + at);
+    if (found == <u8>UNTOUCHED)
       return `${call.name} did not copy all of message ${number}: byte ${at} of the buffer was not written`;
-    if (load<u8>(call.buffer + at) == FREED_BYTE)
+    if (found == FREED_BYTE)
       return `${call.name} read message ${number} from a buffer that had been freed`;
-    return `the buffer does not hold message ${number}: its byte ${at} is ${load<u8>(call.buffer + at)}, and should be ${load<u8>(right + at)}`;
+    return `the buffer does not hold message ${number}: its byte ${at} is ${found}, and should be ${load<u8>(right + at)}`;
   }
 
   private failToExplain(call: Call): void {
@@ -366,19 +324,14 @@ export abstract class Inbox {
     if (next == 0) ask(Probe.InspectEarlyReturn);
     if (got == 0 && (next == 0 || this.took(call)))
       fail(`${call.name} returned with no message to give`, Role.Sleeping);
-    if (got == 0) {
-      const result = Call.returnNumbers ? call.result.toString() : "false";
-      fail(
-        `${call.name} returned ${result}, and the next message has ${plural(this.bytesOf(next), "byte")}`,
-        Call.returnNumbers ? "" : RingRole.ShortBuffer,
-      );
-    }
-    if (arrivals[got % REMEMBERED].isDelivered)
-      fail(`two calls both got message ${got}`, Role.LongRun);
+    const result = Call.returnNumbers ? call.result.toString() : "false";
+    const size = plural(this.bytesOf(next), "byte");
+    const role = Call.returnNumbers ? "" : RingRole.ShortBuffer;
+    if (got == 0) fail(`${call.name} returned ${result}, and the next message has ${size}`, role);
+    if (factsOf(got).isDelivered) fail(`two calls both got message ${got}`, Role.LongRun);
+    const message = this.describeMessage(got);
     if (!this.unread.includes(got))
-      fail(
-        `${call.name} delivered message ${got} (${this.describeMessage(got)}), which it had to discard`,
-      );
+      fail(`${call.name} delivered message ${got} (${message}), which it had to discard`);
     if (next == 0) fail(`the buffer holds message ${got}, which was not for this caller`);
     fail(`the buffer holds message ${got} instead of message ${next}`, Role.LongRun);
   }

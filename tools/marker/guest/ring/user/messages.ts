@@ -4,7 +4,7 @@ import { MAX_PAYLOAD, address } from "nucleo";
 import { Table } from "nucleo/abi/table";
 
 /** Only this many of the latest messages are remembered. */
-export const REMEMBERED: u32 = 1024;
+const REMEMBERED: u32 = 1024;
 /** A message's image is its sender, its receiver and then its payload. */
 export const PAYLOAD_START: u32 = 8;
 export const IMAGE_SIZE: u32 = PAYLOAD_START + MAX_PAYLOAD;
@@ -15,6 +15,13 @@ class Facts {
   sender: u32;
   /** The payload's first 4 bytes, unless it is negative. */
   lead: i64;
+  /** Once it has arrived: how many messages the card had stored before it. */
+  place: u32;
+  isDelivered: bool;
+  /** True if it arrived when there was no room, so that a driver may lose it. */
+  isSpare: bool;
+  /** True if it shared its interrupt with other messages. */
+  isInBatch: bool;
 }
 
 const facts = changetype<Table<Facts>>(memory.data(REMEMBERED * offsetof<Facts>(), 8));
@@ -31,26 +38,31 @@ for (let index: u32 = 0, state: u32 = 1; index < MAX_PAYLOAD + PATTERNS; index++
   store<u8>(pattern + index, (state >> 16) % 220);
 }
 
+export function factsOf(number: u32): Facts {
+  return facts[number % REMEMBERED];
+}
+
 /** Makes a message. A negative argument chooses the default. Default sizes go from 21 to 60. */
 export function newMessage(size: i32 = -1, lead: i64 = -1, sender: i64 = -1): u32 {
-  const its = facts[++latest % REMEMBERED];
+  const its = factsOf(++latest);
   its.size = size < 0 ? 21 + ((latest - 1) % 40) : size;
   its.sender = sender < 0 ? (latest == 1 ? 0 : 0x9e000000) + 1000 + latest : <u32>sender;
   its.lead = lead;
+  its.isDelivered = false;
   return latest;
 }
 
 /** The size of its payload. */
 export function sizeOf(number: u32): u32 {
-  return facts[number % REMEMBERED].size;
+  return factsOf(number).size;
 }
 
 export function senderOf(number: u32): u32 {
-  return facts[number % REMEMBERED].sender;
+  return factsOf(number).sender;
 }
 
 export function leadOf(number: u32): i64 {
-  return facts[number % REMEMBERED].lead;
+  return factsOf(number).lead;
 }
 
 /** The address of the message's image, which is valid until the next call. */
@@ -64,9 +76,10 @@ export function imageOf(number: u32): usize {
   return image;
 }
 
-export function sameBytes(a: usize, b: usize, size: u32): bool {
+/** The offset of the first byte at which two ranges differ, or else their size. */
+export function firstDifference(a: usize, b: usize, size: u32): u32 {
   let at: u32 = 0;
-  for (; at + 8 <= size; at += 8) if (load<u64>(a + at) != load<u64>(b + at)) return false;
-  for (; at < size; at++) if (load<u8>(a + at) != load<u8>(b + at)) return false;
-  return true;
+  while (at + 8 <= size && load<u64>(a + at) == load<u64>(b + at)) at += 8;
+  while (at < size && load<u8>(a + at) == load<u8>(b + at)) at++;
+  return at;
 }

@@ -4,12 +4,10 @@ import { MAX_PAYLOAD, address } from "nucleo";
 import { HEADER_SIZE, MESSAGE_SIZE } from "nucleo/abi/network";
 import { FREED_WORD, Probe, Role } from "../../engine/protocol";
 import { Arguments, Call, calls, judgeAborts } from "../../engine/user/calls";
-import { holds } from "../../engine/user/plan";
-import { ask } from "../../engine/user/primitives";
-import { fail, failStalled, isTelling, plural, tell } from "../../engine/user/report";
-import { settle } from "../../engine/user/settle";
+import { charge, fail, failStalled, holds, isTelling, plural, tell } from "../../engine/user/host";
+import { ask, settle } from "../../engine/user/machine";
 import { Card, RingRole, SLOTS, UNSENDABLE } from "../protocol";
-import { IMAGE_SIZE, PAYLOAD_START, imageOf, newMessage, sameBytes, sizeOf } from "./messages";
+import { PAYLOAD_START, firstDifference, imageOf, newMessage, sizeOf } from "./messages";
 
 declare function takeSent(into: usize): bool;
 
@@ -29,19 +27,16 @@ export class Packet {
   /** Whether, from `start` on, it has these bytes of that message. */
   has(start: u32, number: u32, from: u32, size: u32): bool {
     const original = imageOf(number) + PAYLOAD_START + from;
-    return sameBytes(changetype<usize>(this.payload) + start, original, size);
+    return firstDifference(changetype<usize>(this.payload) + start, original, size) == size;
   }
 }
 
 class Queued {
-  /** How many of its packets have left. */
-  gone: u32 = 0;
-
+  number: u32;
   /** Calls that were judged together, in one round, may have been served in any order. */
-  constructor(
-    readonly number: u32,
-    readonly round: u32,
-  ) {}
+  round: u32;
+  /** How many of its packets have left. */
+  gone: u32;
 }
 
 export abstract class Outbox {
@@ -84,7 +79,7 @@ export abstract class Outbox {
 
   /** A call that sends a new message, which has not started. */
   make(size: i32, priority: u32): Call {
-    const number = newMessage(min<i32>(size, IMAGE_SIZE - PAYLOAD_START));
+    const number = newMessage(min<i32>(size, MAX_PAYLOAD));
     const call = Call.make("send", this.body, size < 0 ? sizeOf(number) : size, priority);
     memory.copy(call.buffer, imageOf(number) + PAYLOAD_START, sizeOf(number));
     call.message = number;
@@ -129,11 +124,10 @@ export abstract class Outbox {
       );
     const writes = ask(Card.TailWrites) - this.tailWrites;
     this.tailWrites += writes;
-    if (this.waits && writes > accepted && holds(RingRole.OneWrite))
-      fail(
-        `TXTAIL was moved ${plural(writes, "time")} for ${plural(accepted, "message")}`,
-        RingRole.OneWrite,
-      );
+    if (this.waits && writes > accepted) {
+      const messages = plural(accepted, "message");
+      charge(`TXTAIL was moved ${plural(writes, "time")} for ${messages}`, RingRole.OneWrite);
+    }
     this.judgeSleepers();
     const inUse = this.buffers - ask(Probe.FreeBuffers);
     if (calls.length == 0 && inUse != this.outstanding && holds(RingRole.Recycling))
@@ -159,7 +153,7 @@ export abstract class Outbox {
       if (!call.returned || call.result == 0) continue;
       if (this.isRefused(call))
         fail(`send returned true for ${plural(call.args.capacity, "byte")}`);
-      this.queued.push(new Queued(call.message, this.round));
+      this.queued.push({ number: call.message, round: this.round, gone: 0 });
       this.outstanding += this.packetsIn(call.message);
       accepted++;
       // The caller may now reuse its buffer.
@@ -174,12 +168,12 @@ export abstract class Outbox {
    * So do the `pending` packets of all current calls, which may take buffers before they sleep.
    */
   private judgeRefused(call: Call, pending: u32): void {
-    const needed = this.outstanding + this.packetsIn(call.message);
-    const hadBuffers =
-      this.outstanding + pending <= this.buffers && !(this.lenient && this.isShort);
-    if (!this.isRefused(call) && hadBuffers && (this.waits || needed <= SLOTS))
+    const waiting = this.outstanding;
+    const hadRoom = this.waits || waiting + this.packetsIn(call.message) <= SLOTS;
+    const hadBuffers = waiting + pending <= this.buffers && !(this.lenient && this.isShort);
+    if (!this.isRefused(call) && hadBuffers && hadRoom)
       failStalled(
-        `send returned false, with ${plural(this.outstanding, "packet")} waiting and buffers to spare`,
+        `send returned false, with ${plural(waiting, "packet")} waiting and buffers to spare`,
       );
     call.done();
   }
@@ -191,23 +185,19 @@ export abstract class Outbox {
       fail("the card found no message where a descriptor pointed", Role.Setup);
     const queued = this.queued;
     if (queued.length == 0) fail("the card was handed a packet that no call of send accounts for");
-    let at = 0;
-    while (at < queued.length && queued[at].number != packet.dst - FIRST_RECEIVER) at++;
-    if (at == queued.length) {
-      if (holds(RingRole.Header))
-        fail(`a packet left for ${packet.dst}, but no call gave that dst`, RingRole.Header);
-      at = 0;
-    }
+    let at = queued.length - 1;
+    while (at > 0 && queued[at].number != packet.dst - FIRST_RECEIVER) at--;
     const message = queued[at];
-    if (at > 0 && queued[0].gone > 0)
-      fail(
-        `a packet of message ${message.number} left in the middle of message ${queued[0].number}`,
-      );
-    if (message.round != queued[0].round)
-      fail(`message ${message.number} left before message ${queued[0].number}`);
-    if (packet.src != address() && holds(RingRole.Header))
-      fail(`a packet's src is ${packet.src}, and not this computer's address`, RingRole.Header);
-    queued[at] = queued[0];
+    const oldest = queued[0];
+    if (message.number != packet.dst - FIRST_RECEIVER)
+      charge(`a packet left for ${packet.dst}, but no call gave that dst`, RingRole.Header);
+    if (at > 0 && oldest.gone > 0)
+      fail(`a packet of message ${message.number} left in the middle of message ${oldest.number}`);
+    if (message.round != oldest.round)
+      fail(`message ${message.number} left before message ${oldest.number}`);
+    if (packet.src != address())
+      charge(`a packet's src is ${packet.src}, and not this computer's address`, RingRole.Header);
+    queued[at] = oldest;
     queued[0] = message;
     this.verify(packet, message.number, message.gone++);
     this.outstanding--;

@@ -1,13 +1,11 @@
 // The scenarios that tasks with an `Inbox` share.
 import { DURING_INIT, Probe, Role } from "../../engine/protocol";
 import { Area, Call, HIGH, LOW, calls } from "../../engine/user/calls";
-import { onPlan } from "../../engine/user/checks";
-import { holds, runAgain } from "../../engine/user/plan";
+import { check } from "../../engine/user/checks";
+import { expected, fail, holds, plural, record, sent } from "../../engine/user/host";
+import { ask, settle } from "../../engine/user/machine";
 import { everyBadPointer, everyHugeSize } from "../../engine/user/pointers";
-import { ask } from "../../engine/user/primitives";
-import { everyCardMove, everyPause } from "../../engine/user/races";
-import { expected, fail, plural, sent } from "../../engine/user/report";
-import { settle } from "../../engine/user/settle";
+import { Scenario, everyCardMove, everyPause } from "../../engine/user/races";
 import { CHAINED, Card, LONG_RUN, RingRole, SLOTS } from "../protocol";
 import { Inbox } from "./inbox";
 import { IMAGE_SIZE, latest } from "./messages";
@@ -22,7 +20,7 @@ export let inbox: Inbox | null = null;
 /** Chooses the model for the scenarios and the moves. */
 export function useInbox(model: Inbox): void {
   inbox = model;
-  onPlan(DURING_INIT, takeEarly);
+  check(DURING_INIT, 0, "", takeEarly);
 }
 
 function takeEarly(): void {
@@ -47,20 +45,16 @@ export function arrive(count: u32, size: i32 = -1): void {
 
 /** Takes every unread message, and sends one to each call that is still waiting. */
 export function drain(capacity: u64 = ROOMY): void {
-  inbox!.judge();
-  while (inbox!.unread.length > 0 && calls.length == 0) take(capacity);
-  while (calls.length > 0) {
-    inbox!.arrive(1);
-    inbox!.judge();
-    while (inbox!.unread.length > 0 && calls.length == 0) take(capacity);
+  for (inbox!.judge(); inbox!.unread.length > 0 || calls.length > 0; inbox!.judge()) {
+    if (calls.length == 0) inbox!.make(capacity, LOW).start();
+    else inbox!.arrive(1);
   }
 }
 
 /** Checks the empty ring. If CHAINED is added to `size`, each `len` must be exactly that size. */
 export function inspectRing(size: u32): void {
-  expected(
-    `RING and the descriptors hold physical addresses, of buffers of ${size & ~CHAINED} bytes`,
-  );
+  const bytes = size & ~CHAINED;
+  expected(`RING and the descriptors hold physical addresses, of buffers of ${bytes} bytes`);
   if (ask(Card.Inspect, size)) fail("RING or one of the descriptors is wrong");
   if (latest == 0 && ask(Card.Tail) == 0) fail("TAIL is 0, so the card has no descriptor");
 }
@@ -145,9 +139,7 @@ export function runLong(): void {
   }
   if (!holds(Role.Batches) || !holds(RingRole.SevenBuffers)) return;
   for (let goal: u32 = 300; latest < LONG_RUN; goal = min(goal * 4, LONG_RUN)) {
-    sent(
-      `between ${latest} and ${plural(goal, "message")}, a few at a time: does a counter overflow?`,
-    );
+    sent(`between ${latest} and ${goal} messages, a few at a time: does a counter overflow?`);
     for (let round = 0; latest < goal; round++) {
       ask(Probe.Progress);
       // Eight full bursts in a row start at each of the ring's positions.
@@ -187,14 +179,11 @@ export function expectSound(after: string): void {
   raceCall(2, ROOMY, ROOMY, 0);
 }
 
-function smallCall(): Call {
-  return inbox!.make(8, LOW);
-}
-
 /** Tries bad values for each pointer. The arguments are the task's names for them, or "" if unused. */
 export function tryPointers(src: string, msg: string, len: string): void {
   const names = [src, msg, len];
   const sizes: u32[] = [4, 8, 8];
+  const smallCall = (): Call => inbox!.make(8, LOW);
   // Use the shortest possible message, so that only checking the whole buffer finds the fault.
   const shortest = max<i32>(inbox!.skipped - 8, 0);
   for (let round = inbox!.abortsBeforeWaiting ? 0 : 1; round < 2; round++) {
@@ -208,11 +197,10 @@ export function tryPointers(src: string, msg: string, len: string): void {
   take();
   if (!holds(RingRole.Data) || !holds(RingRole.Results) || !holds(RingRole.Recycling)) return;
   for (let area = 0; area < 3; area++) {
-    if (names[area] == "") continue;
+    const name = names[area];
+    if (name == "") continue;
     sent("one message");
-    expected(
-      `with ${names[area]} in the very last bytes of its memory, the caller gets the message`,
-    );
+    expected(`with ${name} in the very last bytes of its memory, the caller gets the message`);
     inbox!.arrive(1, 24);
     const bytes = area == Area.Msg ? inbox!.bytesOf(latest) : sizes[area];
     const call = inbox!.make(inbox!.bytesOf(latest), LOW);
@@ -239,19 +227,17 @@ export function expectLenOnce(bytes: i32, writtenOnce: bool): void {
   }
 }
 
-/** The card stores a message one descriptor at a time, and interrupts after each. */
-export function trickle(bytes: i32, descriptors: u32): void {
+/** The card stores a message in `total` descriptors, one at a time, and interrupts after each. */
+export function trickle(bytes: i32, total: u32): void {
   ask(Card.Limit, 1);
   inbox!.prepare(1, bytes);
   inbox!.tellOfStaged("one descriptor at a time, ");
   inbox!.release();
-  for (let stored: u32 = 1; stored < descriptors; stored++) {
+  for (let stored: u32 = 1; stored < total; stored++) {
     settle();
     for (const call of calls)
       if (call.returned)
-        fail(
-          `${call.name} returned when ${stored} of the message's ${descriptors} descriptors had come`,
-        );
+        fail(`${call.name} returned when ${stored} of the message's ${total} descriptors had come`);
     ask(Card.Limit, 1);
   }
   settle();
@@ -260,55 +246,44 @@ export function trickle(bytes: i32, descriptors: u32): void {
   inbox!.judge();
 }
 
-// The current race. `queued` messages and `sleepers` callers wait when it starts. Then a call is made
-// with a buffer of `first` bytes. A call with `second` bytes may preempt it, and `late` messages come.
-let queued: u32 = 0;
+let race = new Scenario();
+/** In a race: the callers that wait at its start, the messages' size, and a buffer that holds them. */
 let sleepers: u32 = 0;
-let first: u32 = 0;
-let second: u32 = 0;
-let late: u32 = 0;
 let size: i32 = -1;
+let roomy: u32 = ROOMY;
 
 /** If the driver copies some sizes wrongly, that must not make it fail a race. */
 function useSize(bytes: i32): void {
   size = bytes < 0 && !holds(RingRole.Data) ? 20 : bytes;
-}
-
-function roomy(): u32 {
-  return size < 0 ? ROOMY : IMAGE_SIZE;
+  roomy = size < 0 ? ROOMY : IMAGE_SIZE;
 }
 
 function beginRound(): void {
-  fill(min(queued, ringCapacity()), size);
-  for (let count: u32 = 0; count < sleepers; count++) take(roomy());
-  if (second == 0) inbox!.prepare(late, size);
-}
-
-function startFirst(): void {
-  inbox!.make(first, LOW).start();
+  fill(min(race.queued, ringCapacity()), size);
+  for (let count: u32 = 0; count < sleepers; count++) take(roomy);
+  if (race.second == 0) inbox!.prepare(race.count, size);
 }
 
 function startSecond(): void {
   // If no message is queued, the two callers need one to compete for.
-  if (queued == 0) inbox!.arrive(1, size);
-  inbox!.make(second, HIGH).start();
-  for (let count: u32 = 0; count < late; count++) inbox!.arrive(1, size);
+  if (race.queued == 0) inbox!.arrive(1, size);
+  inbox!.make(race.second, HIGH).start();
+  for (let count: u32 = 0; count < race.count; count++) inbox!.arrive(1, size);
 }
 
 function endRound(): void {
   inbox!.release();
   settle();
-  drain(roomy());
+  drain(roomy);
 }
 
-/** If `secondSize` is 0, the late messages arrive at the step, and there is no second call. */
-function raceCall(waiting: u32, firstSize: u32, secondSize: u32, arriving: u32): void {
-  queued = waiting;
-  first = firstSize;
-  second = secondSize;
-  late = arriving;
-  sleepers = 0;
+/** If `second` is 0, the late messages arrive at the step, and there is no second call. */
+function raceCall(queued: u32, first: u32, second: u32, late: u32): void {
+  race = { queued, count: late, first, second };
   const start = plural(min(queued, ringCapacity()), "message");
+  const startFirst = (): void => {
+    inbox!.make(race.first, LOW).start();
+  };
   if (second == 0) {
     sent(`${start}; up to ${late} more arrive during a call with a buffer of ${first} bytes`);
     return everyCardMove(beginRound, startFirst, endRound);
@@ -323,11 +298,11 @@ function raceCall(waiting: u32, firstSize: u32, secondSize: u32, arriving: u32):
 export function preemptEverywhere(bytes: i32 = -1): void {
   useSize(bytes);
   expected("the two calls act as if one came after the other");
-  raceCall(2, roomy(), roomy(), 0);
+  raceCall(2, roomy, roomy, 0);
   if (!holds(Role.LongRun)) return;
-  raceCall(SLOTS, roomy(), roomy(), 3);
-  raceCall(1, roomy(), roomy(), 1);
-  if (holds(Role.Sleeping)) raceCall(0, roomy(), roomy(), 0);
+  raceCall(SLOTS, roomy, roomy, 3);
+  raceCall(1, roomy, roomy, 1);
+  if (holds(Role.Sleeping)) raceCall(0, roomy, roomy, 0);
   if (!holds(RingRole.ShortBuffer) || size >= 0) return;
   for (let count: u32 = holds(Role.Sleeping) ? 0 : 2; count <= 2; count++) {
     raceCall(count, TIGHT, ROOMY, 0);
@@ -340,27 +315,26 @@ export function preemptEverywhere(bytes: i32 = -1): void {
 /** A message arrives at each step of the interrupt process, and of the callers that it wakes. */
 export function arriveDuringInterrupt(bytes: i32 = -1): void {
   useSize(bytes);
-  queued = second = 0;
-  late = 2;
   expected("both are delivered, without waiting for a third");
+  race = { queued: 0, count: 2, first: 0, second: 0 };
   for (sleepers = holds(Role.Sleeping) ? 2 : 0; ; sleepers--) {
-    sent(
-      `a message for ${plural(sleepers, "blocked caller")}, and another while the driver handles it`,
-    );
+    const callers = plural(sleepers, "blocked caller");
+    sent(`a message for ${callers}, and another while the driver handles it`);
     everyCardMove(beginRound, (): void => inbox!.release(1), endRound);
-    if (sleepers == 0 || !holds(Role.LongRun)) return;
+    if (sleepers == 0 || !holds(Role.LongRun)) break;
   }
+  sleepers = 0;
 }
 
 /** Messages arrive at each step of a call. On another machine, one arrives during `init`. */
 export function arriveDuringCall(bytes: i32 = -1): void {
-  runAgain(DURING_INIT);
+  record("again", `${DURING_INIT}\tcheck=${DURING_INIT}`);
   useSize(bytes);
   expected("none is missed or damaged");
-  if (!holds(Role.LongRun)) return raceCall(1, roomy(), 0, 1);
-  raceCall(SLOTS, roomy(), 0, holds(Role.Batches) ? 2 : 1);
+  if (!holds(Role.LongRun)) return raceCall(1, roomy, 0, 1);
+  raceCall(SLOTS, roomy, 0, holds(Role.Batches) ? 2 : 1);
   for (let count: u32 = holds(Role.Sleeping) ? 0 : 1; count <= 1; count++) {
-    raceCall(count, roomy(), 0, 1);
+    raceCall(count, roomy, 0, 1);
     if (size < 0 && holds(RingRole.ShortBuffer)) raceCall(count, TIGHT, 0, 1);
   }
 }

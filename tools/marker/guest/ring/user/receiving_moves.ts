@@ -1,18 +1,17 @@
 // The moves that tasks with an `Inbox` share.
 import { MAX_PAYLOAD } from "nucleo";
-import { Role } from "../../engine/protocol";
+import { Probe, Role } from "../../engine/protocol";
 import { Call, LOW, calls } from "../../engine/user/calls";
 import { draw, oneOf } from "../../engine/user/dice";
-import { Kind, WalkModel, isRacing, move, priority, useWalkModel } from "../../engine/user/moves";
-import { holds } from "../../engine/user/plan";
+import { holds, tell } from "../../engine/user/host";
+import { ask, settle } from "../../engine/user/machine";
+import { Kind, WalkModel, isRacing, move, priority, useModel } from "../../engine/user/moves";
 import { spoilPointer } from "../../engine/user/pointers";
-import { settle } from "../../engine/user/settle";
-import { LEVELS, RingRole, SLOTS } from "../protocol";
+import { LEVELS, MAX_WAITING, RingRole, SLOTS } from "../protocol";
 import { Inbox } from "./inbox";
 import { IMAGE_SIZE, newMessage, sizeOf } from "./messages";
 import { inbox, trickle, useInbox } from "./receiving";
 
-const MAX_WAITING = 4;
 /** A driver may be unable to empty the ring while a caller is preempted, so arrivals are limited. */
 const MAX_IN_A_RACE: u32 = 6;
 /** This many bytes identify a message. A buffer may be smaller only if its message is certain. */
@@ -23,26 +22,14 @@ let pointerNames: string[] = [];
 let allowance: u32 = 0;
 
 class Receiving extends WalkModel {
-  constructor() {
-    super();
-    this.needs = [Role.Setup, Role.Basic, Role.Sleeping, Role.LongRun].concat([
-      RingRole.SevenBuffers,
-      Role.Batches,
-      RingRole.Data,
-      RingRole.Recycling,
-    ]);
-    this.levels = LEVELS;
-  }
-
   judge(): void {
     inbox!.judge();
   }
 
   fill(level: u32): void {
-    const count =
-      min(level, inbox!.burst) - min<u32>(min(level, inbox!.burst), inbox!.unread.length);
     inbox!.aim();
-    for (let index: u32 = 0; index < count; index++) inbox!.prepare(1, unlikeOthers(13));
+    for (let count: u32 = inbox!.unread.length; count < min(level, inbox!.burst); count++)
+      inbox!.prepare(1, unlikeOthers(13));
     inbox!.release();
     settle();
     inbox!.judge();
@@ -70,22 +57,12 @@ class Receiving extends WalkModel {
   }
 }
 
-function hasSize(messages: u32[], size: u32): bool {
-  for (const number of messages) if (sizeOf(number) == size) return true;
-  return false;
-}
-
 /** Waiting messages all have different sizes, so that a size identifies its message. */
 function unlikeOthers(size: u32): u32 {
   const step = size > MAX_PAYLOAD / 2 ? -1 : 1;
-  while (hasSize(inbox!.unread, size) || hasSize(inbox!.staged, size)) size += step;
+  const taken = inbox!.unread.concat(inbox!.staged).map<u32>((each: u32): u32 => sizeOf(each));
+  while (taken.includes(size)) size += step;
   return size;
-}
-
-function drawSize(): u32 {
-  return unlikeOthers(
-    draw(2) == 0 && holds(RingRole.LongMessages) ? oneOf(inbox!.edges) : 12 + draw(12),
-  );
 }
 
 /** How many of `count` more messages may arrive now. */
@@ -101,7 +78,8 @@ function prepareSome(wanted: u32): u32 {
   inbox!.aim();
   for (let index: u32 = 0; index < count; index++) {
     if (index > 0 && draw(4) == 0) inbox!.aim();
-    inbox!.prepare(1, drawSize());
+    const isEdge = draw(2) == 0 && holds(RingRole.LongMessages);
+    inbox!.prepare(1, unlikeOthers(isEdge ? oneOf(inbox!.edges) : 12 + draw(12)));
   }
   return count;
 }
@@ -117,12 +95,6 @@ export function mayCall(): bool {
   return calls.length < (holds(Role.Locking) ? MAX_WAITING + (isRacing ? 3 : 0) : 1);
 }
 
-function resize(call: Call, capacity: u64): Call {
-  const other = call.args.other;
-  call.again(call.name, call.args.body!, capacity).args.other = other;
-  return call;
-}
-
 /** The message that this call is certain to get, or 0. */
 function surelyFor(call: Call): u32 {
   const number = isRacing || calls.length > 0 ? 0 : inbox!.nextFor(call);
@@ -133,7 +105,8 @@ function surelyFor(call: Call): u32 {
 export function withRoom(call: Call): Call {
   const number = surelyFor(call);
   const isTight = draw(2) == 0 && number != 0;
-  return resize(call, isTight ? inbox!.bytesOf(number) + draw(2) : oneOf(LARGE_BUFFERS));
+  const capacity = isTight ? inbox!.bytesOf(number) + draw(2) : oneOf(LARGE_BUFFERS);
+  return call.again(call.name, call.args.body!, capacity);
 }
 
 /** Gives a call a buffer that is probably too small for its message. */
@@ -142,10 +115,8 @@ export function withoutRoom(call: Call): Call {
   const bytes: u32 = number == 0 ? 20 : inbox!.bytesOf(number);
   const edge = oneOf(inbox!.edges) + 8 - inbox!.skipped;
   const wanted = oneOf<u32>([0, 1, bytes / 2, bytes - 1, bytes - 1, edge]);
-  return resize(
-    call,
-    max<u32>(wanted < bytes ? wanted : 0, surelyFor(call) ? 0 : ENOUGH_TO_IDENTIFY),
-  );
+  const least = surelyFor(call) ? 0 : ENOUGH_TO_IDENTIFY;
+  return call.again(call.name, call.args.body!, max<u32>(wanted < bytes ? wanted : 0, least));
 }
 
 function newCall(): Call {
@@ -153,22 +124,10 @@ function newCall(): Call {
   return inbox!.make(ENOUGH_TO_IDENTIFY, priority());
 }
 
-function callBadly(): void {
-  if (!mayCall()) return;
-  const call = newCall();
-  if (inbox!.abortsBeforeWaiting || (surelyFor(call) && holds(RingRole.DeadProcess)))
-    spoilPointer(call, pointerNames).start();
-  else call.done();
-}
-
-/**
- * Adds the usual moves: arrivals, calls with and without room, a process that ends, and bad pointers.
- * The strings are the task's names for the pointers, or "" if unused.
- */
+/** Adds arrivals, and good and bad calls. The strings name the pointers, or are "" if unused. */
 export function receivingMoves(model: Inbox, src: string, msg: string, len: string): void {
   useInbox(model);
   pointerNames = [src, msg, len];
-  useWalkModel(new Receiving());
   move(Kind.Call, 8, "", (): void => {
     if (mayCall()) withRoom(newCall()).start();
   });
@@ -177,8 +136,24 @@ export function receivingMoves(model: Inbox, src: string, msg: string, len: stri
   });
   move(Kind.Card, 5, "", (): void => arriveSome(1));
   move(Kind.Card, 2, "", (): void => arriveSome(2 + draw(6)));
-  move(Kind.Failure, 1, Role.BadPointers, callBadly);
-  move(Kind.Alone, 1, "", (): void => Call.endIdleProcess());
+  move(Kind.Failure, 1, Role.BadPointers, (): void => {
+    if (!mayCall()) return;
+    const call = newCall();
+    if (inbox!.abortsBeforeWaiting || (surelyFor(call) && holds(RingRole.DeadProcess)))
+      spoilPointer(call, pointerNames).start();
+    else call.done();
+  });
+  const needs = [Role.Setup, Role.Basic, Role.Sleeping, Role.LongRun, Role.Batches, RingRole.Data];
+  useModel(new Receiving(needs.concat([RingRole.SevenBuffers, RingRole.Recycling]), LEVELS));
+}
+
+/** Adds a move for a task which says that an interrupt may come with nothing new. */
+export function idleInterruptMove(requirement: string): void {
+  move(Kind.Card, 1, requirement, (): void => {
+    tell("the card interrupts with nothing new");
+    ask(Probe.Interrupt);
+    settle();
+  });
 }
 
 /** For a card that chains: adds a move in which a message arrives one descriptor at a time. */

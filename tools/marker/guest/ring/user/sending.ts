@@ -1,12 +1,10 @@
 // The scenarios that tasks with an `Outbox` share.
 import { Probe, Role } from "../../engine/protocol";
 import { Area, Call, HIGH, LOW, calls } from "../../engine/user/calls";
-import { holds } from "../../engine/user/plan";
+import { expected, fail, holds, plural, sent } from "../../engine/user/host";
+import { ask, settle } from "../../engine/user/machine";
 import { everyBadPointer } from "../../engine/user/pointers";
-import { ask } from "../../engine/user/primitives";
-import { everyCardMove, everyPause } from "../../engine/user/races";
-import { expected, fail, plural, sent } from "../../engine/user/report";
-import { settle } from "../../engine/user/settle";
+import { Scenario, everyCardMove, everyPause } from "../../engine/user/races";
 import { Card, LONG_RUN } from "../protocol";
 import { latest } from "./messages";
 import { Outbox } from "./outbox";
@@ -53,9 +51,7 @@ export function expectNoBufferYet(): void {
 
 export function expectFreeing(): void {
   for (let together: u32 = 1; together <= 7; together++) {
-    sent(
-      `7 packets, of which the card sends ${together} behind one interrupt; then an interrupt for none`,
-    );
+    sent(`7 packets; the card sends ${together} behind one interrupt, then interrupts for none`);
     expected("the driver frees the buffers of those that were sent, and no other");
     post(20, 7 - outbox!.outstanding);
     letSend(together);
@@ -69,9 +65,7 @@ export function expectFreeing(): void {
 export function sendLong(): void {
   expected("every message leaves whole, and in order");
   for (let goal: u32 = 30; latest < LONG_RUN; goal = min(goal * 10, LONG_RUN)) {
-    sent(
-      `between ${latest} and ${plural(goal, "message")}, a few at a time: does a counter overflow?`,
-    );
+    sent(`between ${latest} and ${goal} messages, a few at a time: does a counter overflow?`);
     while (latest < goal) {
       ask(Probe.Progress);
       for (let count = 6 + (latest % 2); count > 0; count--) {
@@ -84,26 +78,16 @@ export function sendLong(): void {
   }
 }
 
-// The current race. `waiting` packets are in the ring when it starts. Then a call sends `first` bytes.
-// A call that sends `second` bytes may preempt it, and the card sends `leaving` packets.
-let waiting: u32 = 0;
-let first: i32 = 0;
-let second: i32 = 0;
-let leaving: u32 = 0;
+let race = new Scenario();
 
 function beginRound(): void {
-  post(20, waiting);
-  ask(Card.WillSend, leaving);
+  post(20, race.queued);
+  ask(Card.WillSend, race.count);
   outbox!.lenient = true;
 }
 
 function startFirst(): void {
-  outbox!.make(first, LOW).start();
-}
-
-function startSecond(): void {
-  outbox!.make(second, HIGH).start();
-  outbox!.letSend(leaving);
+  outbox!.make(race.first, LOW).start();
 }
 
 function endRound(): void {
@@ -112,25 +96,24 @@ function endRound(): void {
 }
 
 /** With `queued` packets waiting, one sender preempts another at each step, and `count` leave. */
-export function preemptSender(queued: u32, firstSize: i32, secondSize: i32, count: u32): void {
-  waiting = queued;
-  first = firstSize;
-  second = secondSize;
-  leaving = count;
+export function preemptSender(queued: u32, first: i32, second: i32, count: u32): void {
+  race = { queued, count, first, second };
   sent(
-    `with ${plural(waiting, "packet")} waiting, a sender of ${plural(first, "byte")} is preempted by one of ${second}, and the card sends ${leaving} before it goes on`,
+    `with ${plural(queued, "packet")} waiting, a sender of ${plural(first, "byte")} is preempted by one of ${second}, and the card sends ${count} before it goes on`,
   );
   expected("the two calls act as if one came after the other");
-  everyPause(beginRound, startFirst, startSecond, endRound);
+  const meanwhile = (): void => {
+    outbox!.make(race.second, HIGH).start();
+    outbox!.letSend(race.count);
+  };
+  everyPause(beginRound, startFirst, meanwhile, endRound);
 }
 
 /** With `queued` packets waiting, the card sends `count` of them at each step of a call. */
 export function sendDuringCall(queued: u32, size: i32, count: u32): void {
-  waiting = queued;
-  first = size;
-  leaving = count;
+  race = { queued, count, first: size, second: 0 };
   sent(
-    `with ${plural(waiting, "packet")} waiting, the card sends ${leaving} during a call that sends ${plural(size, "byte")}`,
+    `with ${plural(queued, "packet")} waiting, the card sends ${count} during a call that sends ${plural(size, "byte")}`,
   );
   expected("their buffers are freed, without waiting for another interrupt");
   everyCardMove(beginRound, startFirst, endRound);
@@ -138,7 +121,7 @@ export function sendDuringCall(queued: u32, size: i32, count: u32): void {
 
 /** The card sends one packet, and then two more at each step that the driver takes. */
 export function sendDuringInterrupt(): void {
-  waiting = leaving = 3;
+  race = { queued: 3, count: 3, first: 0, second: 0 };
   sent("3 packets; the card sends one, and the others while the driver handles that");
   expected("their buffers are freed, without waiting for another interrupt");
   everyCardMove(beginRound, (): void => outbox!.letSend(1), endRound);
@@ -153,15 +136,11 @@ export function expectSoundSender(after: string): void {
   if (holds(Role.Locking) && holds(Role.LongRun)) preemptSender(1, 20, 20, 0);
 }
 
-function smallCall(): Call {
-  return outbox!.make(8, LOW);
-}
-
 export function trySenderPointers(): void {
   for (let round = 0; round < 2; round++) {
     sent(round == 0 ? "nothing yet" : "7 packets, which the card has not sent");
     post(20, 7 * round);
-    everyBadPointer(smallCall, Area.Msg, 8, "msg");
+    everyBadPointer((): Call => outbox!.make(8, LOW), Area.Msg, 8, "msg");
     outbox!.judge();
   }
   sendAll();

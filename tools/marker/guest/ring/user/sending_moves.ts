@@ -1,35 +1,19 @@
 // The moves that tasks with an `Outbox` share.
 import { Role } from "../../engine/protocol";
-import { Call, LOW, calls } from "../../engine/user/calls";
+import { LOW, calls } from "../../engine/user/calls";
 import { draw, oneOf } from "../../engine/user/dice";
-import {
-  Kind,
-  WalkModel,
-  idleInterruptMove,
-  isRacing,
-  move,
-  priority,
-  useWalkModel,
-} from "../../engine/user/moves";
-import { holds } from "../../engine/user/plan";
+import { holds, isTelling, plural, setTelling, tell } from "../../engine/user/host";
+import { ask } from "../../engine/user/machine";
+import { Kind, WalkModel, isRacing, move, priority, useModel } from "../../engine/user/moves";
 import { spoilPointer } from "../../engine/user/pointers";
-import { ask } from "../../engine/user/primitives";
-import { isTelling, plural, setTelling, tell } from "../../engine/user/report";
-import { Card, LEVELS, RingRole, SLOTS } from "../protocol";
+import { Card, LEVELS, MAX_WAITING, RingRole, SLOTS } from "../protocol";
 import { Outbox } from "./outbox";
+import { idleInterruptMove } from "./receiving_moves";
 import { ALL_BUFFERS, outbox, post, sendAll, useOutbox } from "./sending";
-
-const MAX_WAITING = 4;
 
 let leaving: u32 = 0;
 
 class Sending extends WalkModel {
-  constructor() {
-    super();
-    this.needs = [Role.Setup, Role.Basic, Role.LongRun, RingRole.Recycling, RingRole.NoRoom];
-    this.levels = LEVELS;
-  }
-
   judge(): void {
     outbox!.judge();
   }
@@ -64,9 +48,8 @@ function drawCount(): u32 {
 
 function fillRing(level: u32): void {
   const missing = level - min(level, outbox!.outstanding);
-  if (missing == 0) return;
   const wasTelling = isTelling;
-  if (isTelling) tell(`send is called for ${plural(missing, "message")} of 20 bytes`);
+  if (missing > 0) tell(`send is called for ${plural(missing, "message")} of 20 bytes`);
   setTelling(false);
   post(20, missing);
   setTelling(wasTelling);
@@ -77,33 +60,26 @@ function endShortage(): void {
   outbox!.leaveBuffers(ALL_BUFFERS);
 }
 
-function sendOne(): void {
-  const sleepers = holds(RingRole.WakeAll) && holds(Role.Locking) ? MAX_WAITING : 1;
-  if (calls.length >= sleepers + (isRacing ? 3 : 0)) return;
-  outbox!.make(draw(3) == 0 ? 12 + draw(12) : oneOf(outbox!.edges), priority()).start();
-}
-
-function beginShortage(): void {
-  const left = draw(4);
-  if (isTelling) tell(`the driver is left ${plural(left, "buffer")} to allocate`);
-  outbox!.leaveBuffers(left);
-}
-
-/**
- * Adds the usual moves: calls, the card sending, an interrupt with nothing new,
- * buffers that run out, a process that ends, and a bad pointer.
- */
+/** Adds the usual moves: calls, the card sending, idle interrupts, shortages and a bad pointer. */
 export function sendingMoves(model: Outbox): void {
   useOutbox(model);
-  useWalkModel(new Sending());
-  move(Kind.Call, 12, "", sendOne);
+  move(Kind.Call, 12, "", (): void => {
+    const sleepers = holds(RingRole.WakeAll) && holds(Role.Locking) ? MAX_WAITING : 1;
+    if (calls.length >= sleepers + (isRacing ? 3 : 0)) return;
+    outbox!.make(draw(3) == 0 ? 12 + draw(12) : oneOf(outbox!.edges), priority()).start();
+  });
   move(Kind.Card, 5, "", (): void => outbox!.letSend(drawCount()));
   idleInterruptMove("");
   move(Kind.Alone, 2, "", (): void => fillRing(SLOTS - draw(3)));
-  move(Kind.Failure, 1, RingRole.NoMemory, beginShortage);
+  move(Kind.Failure, 1, RingRole.NoMemory, (): void => {
+    const left = draw(4);
+    tell(`the driver is left ${plural(left, "buffer")} to allocate`);
+    outbox!.leaveBuffers(left);
+  });
   move(Kind.Alone, 1, "", endShortage);
   move(Kind.Failure, 1, Role.BadPointers, (): void => {
     spoilPointer(outbox!.make(8, LOW), ["", "msg"]).start();
   });
-  move(Kind.Alone, 1, "", (): void => Call.endIdleProcess());
+  const needs = [Role.Setup, Role.Basic, Role.LongRun, RingRole.Recycling, RingRole.NoRoom];
+  useModel(new Sending(needs, LEVELS));
 }

@@ -1,5 +1,5 @@
-// The clock that a driver sees while it is marked on a device that holds time still. It advances only
-// when a check says so, so a check knows exactly when each time limit runs out.
+// The clock of a driver on a TypeScript device. It advances only when a check says so, and so a check
+// knows exactly when each time limit runs out.
 import { NEVER, TICK, Time } from "nucleo/io/api/services";
 import { primitive_expireAlarmsUntil } from "./system";
 
