@@ -196,5 +196,5 @@ function describePageFault(address: VirtualAddress, inRing3: bool): void {
       ": a user pointer cannot be dereferenced in a driver, where load, store and memory.copy reach the driver's own memory; go through a UserBuffer",
     );
   else if (inDriver && offset - ioFrames() < IO_MEMORY_SIZE)
-    print(": this is a physical address, which only a device can use; Message.at converts it");
+    print(": this looks like a physical address, which is for a device; Message.at converts it");
 }
