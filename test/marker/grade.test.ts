@@ -22,6 +22,8 @@ test("the exercise has both texts, types that check, no solution, and earns noth
   expect(read("ce.ts")).toContain("MAX_PAYLOAD");
   expect(read("ce.ts").match(/TODO/g)).toHaveLength(3);
   expect((await launch("grep", ["-rl", "semWait(net\\.", "."], { cwd })).stdout).toBe("");
+  // QEMU must not take its firmware from the student's folder.
+  fs.writeFileSync(path.join(cwd, "qboot.rom"), "not firmware");
   expect(await nucleo(["grade", "."], { cwd })).toMatchObject({
     exitCode: 1,
     stdout: expect.stringContaining(".: 0/30"),

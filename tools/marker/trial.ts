@@ -12,6 +12,7 @@ import { prepare } from "../harness/boot.js";
 import type { KernelEvent } from "../harness/log.js";
 import { Machine } from "../harness/machine.js";
 import type { Build } from "../pipeline/build.js";
+import { firmwareFile } from "../qemu/build.js";
 import { UserError } from "../support/errors.js";
 import { Pool } from "../support/pool.js";
 
@@ -73,13 +74,13 @@ export async function bootPlan(setting: Setting, plan: string[], trace = false):
     qemuArgs: [
       ...(built.shape?.device ? ["-global", `ts-device.examiner-port=${EXAMINER_PORT}`] : []),
       ...["-icount", "shift=7,sleep=off", "-fw_cfg", `name=opt/plan,string=${plan.join(" ")}`],
-      // The machine starts faster without the firmware and hardware that the kernel can do without.
-      ...["-bios", "qboot.rom", "-vga", "none"],
-      ...["-machine", "acpi=off,smm=off,vmport=off", "-cpu", "qemu64,-apic"],
+      // The machine starts faster without the hardware that the kernel can do without.
+      ...["-vga", "none", "-machine", "acpi=off,smm=off,vmport=off", "-cpu", "qemu64,-apic"],
     ],
     kernelArgs: ["deadline=60", ...kernelArgs],
     trace,
   });
+  setup.args.push("-bios", firmwareFile(setup.qemu, "qboot.rom"));
   // Backtraces are looked up later, and only if they are needed.
   return new Machine({ ...setup, symbols: undefined });
 }

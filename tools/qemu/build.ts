@@ -6,6 +6,7 @@ import path from "node:path";
 import { cached, hash, hashPackageFiles, lookUp } from "../support/cache.js";
 import { run } from "../support/child_processes.js";
 import { homebrewPrefix } from "../support/host.js";
+import { UserError } from "../support/errors.js";
 import { NEEDS, type Need, ensure } from "../support/host_requirements.js";
 import { inPackage, temporaryFolder } from "../support/paths.js";
 import { note, progress } from "../support/progress.js";
@@ -73,6 +74,15 @@ export async function ceQemu(source = chosenSource()): Promise<string> {
   );
   await trimTrees(KEPT_TREES);
   return path.join(folder, BINARY);
+}
+
+/** The path of a firmware file of our QEMU. Given only a name, QEMU tries the current folder first. */
+export function firmwareFile(qemu: string, name: string): string {
+  const files = FIRMWARE_PATH.map((slot) => path.join(qemu, "../qemu-bundle", slot, name));
+  const file = files.find((each) => fs.existsSync(each));
+  if (!file)
+    throw new UserError(`${name} is missing: install this system's package of QEMU's firmware`);
+  return file;
 }
 
 /**
