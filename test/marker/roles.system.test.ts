@@ -139,6 +139,9 @@ test("every name that nucleo/marker has ever exported still works", async () => 
       settle();
       take();
       if (ask(Request.HeldSince, 3) != before + 2) fail("each settle must count as progress");
+      ask(Request.CardMovesAt, 1);
+      take();
+      if (ask(Request.Disarm) + ask(Request.Disarm) != 2) fail("Disarm must not forget the step");
     });`,
   );
   const sending = withChecks(

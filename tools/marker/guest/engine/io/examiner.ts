@@ -10,7 +10,7 @@ import { Probe } from "../protocol";
 import { Diagnosis, Line, mistake, probes } from "./observations";
 import { PCI_DEVICE } from "./pci";
 import { inspectSemaphores, onLeave, usages } from "./semaphores";
-import { arm, gate, raceLine, wasPreempted } from "./steps";
+import { arm, disarm, gate, raceLine, wasPreempted } from "./steps";
 import * as system from "./system";
 
 /** The buffers that have been taken away from the driver. */
@@ -55,7 +55,7 @@ function serve(request: i32, argument: u32): u32 {
     return probes[Probe.Progress];
   }
   if (request == Probe.WasPreempted) return u32(wasPreempted());
-  if (request == Probe.Disarm) return u32(arm(0, false));
+  if (request == Probe.Disarm) return u32(disarm());
   if (request == Probe.FreeBuffers) return freeBuffers();
   if (request == Probe.Holder) return usages[argument].isMutex ? usages[argument].holder : 0;
   if (request == Probe.HeldSince) return usages[argument].since;

@@ -20,14 +20,17 @@ export function currentProcess(): u32 {
   return callerId() & 0xffff;
 }
 
-/** Chooses the nth step from now, or none with 0. Returns true if the last choice was reached. */
-export function arm(steps: u32, preempt: bool): bool {
+/** Chooses the nth step from now. */
+export function arm(steps: u32, preempt: bool): void {
   if (gate == 0) gate = semInit(0);
-  const was = wasReached;
   countdown = steps;
   preempts = preempt;
   wasReached = false;
-  return was;
+}
+
+export function disarm(): bool {
+  countdown = 0;
+  return wasReached;
 }
 
 export function wasPreempted(): bool {
