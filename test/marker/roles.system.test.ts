@@ -142,6 +142,7 @@ test("every name that nucleo/marker has ever exported still works", async () => 
       ask(Request.CardMovesAt, 1);
       take();
       if (ask(Request.Disarm) + ask(Request.Disarm) != 2) fail("Disarm must not forget the step");
+      if (ask(Request.Watch, 8) != 0) fail("Watch must answer 0");
     });`,
   );
   const sending = withChecks(

@@ -73,6 +73,7 @@ function serve(request: i32, argument: u32): u32 {
   if (request == Probe.Stop) logForIo(LogEvent.RaceStep, "%d", raceLine, 0, 0, 0);
   if (request == Probe.Stop) system.primitive_reportAndStop();
   if (request == Probe.Watch) probes[Probe.Reads] = probes[Probe.Writes] = 0;
-  if (request == Probe.Watch || request == Probe.Doomed) probes[request] = argument;
-  return probes[request];
+  if (request != Probe.Watch && request != Probe.Doomed) return probes[request];
+  probes[request] = argument;
+  return 0;
 }
