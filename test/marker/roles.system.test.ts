@@ -55,6 +55,16 @@ const reverse = withItems((items) => {
   return items.toSorted((a, b) => first(b.about) - first(a.about));
 });
 
+/** Drops a requirement from the task, and leaves its checks with no points. */
+function drop(requirement?: string): Change {
+  return withItems((items) =>
+    items.flatMap(({ text, about }) => {
+      if (about !== requirement) return { text };
+      return text.startsWith("check(") ? { text: text.replace(/, \d+, /, ", 0, ") } : [];
+    }),
+  );
+}
+
 const verdictsOf = ({ checks }: Result) =>
   Object.fromEntries(checks.map(({ name, passed }) => [name, passed]));
 
@@ -65,7 +75,7 @@ describe.each(builtInNames())("%s", (name) => {
     const original = await mutantsOf(exercise);
     const later = original.mutants.filter((each) => !each.name.startsWith("init"));
     const answers = range(3).map(() => random.pick(later).name);
-    const results = await Promise.all(answers.map(original.markMutant));
+    const results = await Promise.all(answers.map((answer) => original.markMutant(answer)));
 
     const rename = rotateNames(exercise);
     const shuffled = await mutantsOf(
@@ -81,6 +91,12 @@ describe.each(builtInNames())("%s", (name) => {
     const deleted = exercise.checks.find(
       (check) => check.name === cheapest?.causes?.[0].check,
     )?.about;
+    const task = copyOf(name, drop(deleted));
+    for (const [index, answer] of answers.entries())
+      expect(verdictsOf(results[index]), `${answer}, with ${deleted} dropped`).toMatchObject(
+        verdictsOf(await original.markMutant(answer, { task })),
+      );
+
     const fewer = await mutantsOf(
       copyOf(
         name,
@@ -92,6 +108,24 @@ describe.each(builtInNames())("%s", (name) => {
         verdictsOf(await fewer.markMutant(answer)),
       );
   });
+});
+
+// Without the checks of the dropped requirement, the marker would misjudge this mistake.
+test("an answer that breaks only a dropped requirement gets full marks", async () => {
+  const { markMutant } = await mutantsOf(Exercise.find("timeout"));
+  const answer = "interruptProcess: without outb(ce.iCTL, 0);";
+  const task = copyOf("timeout", drop("noLoss"));
+  expect((await markMutant(answer)).causes?.map(({ check }) => check)).toEqual(["no-byte-lost"]);
+  expect(await markMutant(answer, { task })).toMatchObject({ passed: true, score: task.maxScore });
+  expect(task.checks.map(({ about }) => about)).not.toContain("noLoss");
+  expect(task.warnings).toEqual([]);
+});
+
+test("deleting a requirement's checks, and not its role, gives a warning", () => {
+  const remove = withItems((items) => items.filter(({ about }) => about !== "mutex"));
+  expect(copyOf("receive", remove).warnings).toEqual([
+    expect.stringMatching(/checks.ts:\d+: .* <!-- mutex -->.* 0 points/),
+  ]);
 });
 
 test.each([false, true])(

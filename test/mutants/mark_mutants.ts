@@ -10,12 +10,12 @@ export async function mutantsOf(exercise: Exercise) {
   const overlay = { "nucleo/driver": path.resolve("test/guests/mutant_api.ts") };
   const built = await checker(exercise, source, { overlay });
 
-  /** With no name, marks the model answer itself. */
-  async function markMutant(name?: string) {
+  /** With no name, marks the model answer itself. `task` may have other requirements and points. */
+  async function markMutant(name?: string, { task = exercise } = {}) {
     const index = mutants.findIndex((each) => each.name === name);
     if (name && index < 0) throw new Error(`${exercise.name} has no mutant "${name}"`);
     const [result] = await markBuild(
-      { exercise, built, kernelArgs: [`address=${index + 1}`] },
+      { exercise: task, built, kernelArgs: [`address=${index + 1}`] },
       source,
     );
     const [cause] = result.causes ?? [];

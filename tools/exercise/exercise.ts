@@ -21,7 +21,6 @@ export interface Check {
   points: number;
   /** The name of the requirement that it tests. */
   about: string;
-  requirement: Requirement;
 }
 
 /** In TASK.md, each requirement is an item of a numbered list that starts with its name. */
@@ -33,6 +32,9 @@ const REQUIREMENT = /^ *(\d+)\.\s+<!--\s*(\w+)\s*-->\s*(.*(?:\n +\S.*)*)/gm;
 const REGION = /^([ \t]*)\/\/ ?#region ?(.*)\n[^]*?\/\/ ?#endregion ?(.*)(?:\n|$)/gm;
 
 const oneLine = (text: string): string => text.replace(/\s+/g, " ").trim();
+
+const missingRequirement = ({ place, about }: Declaration): string =>
+  `${place}: TASK.md has no requirement marked <!-- ${about} -->`;
 
 /** Points may be fractions, so the sum is rounded to hide floating-point error. */
 export const total = (items: { points: number }[]): number =>
@@ -48,9 +50,14 @@ export class Exercise {
   readonly name: string;
   readonly isBuiltIn: boolean;
   readonly requirements = new Map<string, Requirement>();
-  /** In the order of checks.ts. */
-  readonly checks: Check[] = [];
-  /** The names of the requirements that the checks test, in order and without duplicates. */
+  /** The checks that students see, in the order of checks.ts. */
+  readonly checks: (Check & { requirement: Requirement })[] = [];
+  /**
+   * The same, with the checks of any requirement that has been dropped from the task. Those have no
+   * points. They still run, because they show which other failures have the same cause.
+   */
+  readonly allChecks: Check[] = [];
+  /** The names of the requirements that all the checks test, in order and without duplicates. */
   readonly subjects: string[];
   readonly shape: Shape;
   /** The file of the exercise's own device, if it does not use the ce card. */
@@ -90,8 +97,13 @@ export class Exercise {
     const declarations = [this.file("checks.ts"), ...(more?.files ?? [])].flatMap(declarationsIn);
     for (const each of declarations) this.declare(each);
     if (this.checks.length === 0) throw new UserError(`${this.file("checks.ts")} has no check`);
-    this.subjects = [...new Set(this.checks.map(({ about }) => about))];
-    if (this.roles.size === 0) this.roles = defaultRoles(this.checks);
+    this.subjects = [...new Set(this.allChecks.map(({ about }) => about))];
+    if (this.roles.size === 0) this.roles = defaultRoles(this.allChecks);
+    for (const each of declarations)
+      if (!this.requirements.has(each.about) && !this.subjects.includes(each.about))
+        this.warnings.push(
+          `${missingRequirement(each)}, so the marker does not ask for it: if you have dropped it, keep its checks with 0 points, or other verdicts may change`,
+        );
   }
 
   /** The requirements that have a role, or else just the given name. */
@@ -160,17 +172,20 @@ export class Exercise {
 
   private declare(declaration: Declaration): void {
     const { place, about } = declaration;
-    const requirement = this.requirements.get(about);
-    const missing = `${place}: TASK.md has no requirement marked <!-- ${about} -->`;
     if ("role" in declaration) {
-      if (!requirement) this.warnings.push(`${missing}, so the marker does not ask for it`);
       this.roles.set(declaration.role, [...(this.roles.get(declaration.role) ?? []), about]);
       return;
     }
     const { name, points } = declaration;
-    if (!requirement) throw new UserError(missing);
-    if (this.checks.some((other) => other.name === name))
+    const requirement = this.requirements.get(about);
+    if (!requirement && points > 0)
+      throw new UserError(
+        `${missingRequirement(declaration)}: if you have dropped it, give this check 0 points`,
+      );
+    if (this.allChecks.some((other) => other.name === name))
       throw new UserError(`${place}: there are two checks called ${name}`);
-    this.checks.push({ name, points, about, requirement });
+    const check = { name, points, about };
+    this.allChecks.push(check);
+    if (requirement) this.checks.push(Object.assign(check, { requirement }));
   }
 }

@@ -7,7 +7,7 @@ import type { Trial } from "./trial.js";
 
 /** The checks in an order that does not depend on how the exercise names or orders its requirements. */
 export function basicFirst(exercise: Exercise): Check[] {
-  const { checks } = exercise;
+  const checks = exercise.allChecks;
   const rank = ({ about }: Check): number => rankOf(exercise.rolesOf(about));
   const key = ({ about }: Check): string => checks.find((each) => each.about === about)?.name ?? "";
   return checks.toSorted((a, b) => rank(a) - rank(b) || key(a).localeCompare(key(b), "en"));
@@ -62,7 +62,7 @@ export function blame(trial: Trial, exercise: Exercise, failures: Failures, own?
   // A role that a copy of a ce exercise lacks has been dropped on purpose. A new device needs none.
   const hasRoles = exercise.subjects.some((name) => exercise.rolesOf(name).length > 0);
   const isDropped = hasRoles && !(exercise.device && guess.startsWith("@"));
-  return isDropped || exercise.subjects.includes(guess) ? guess : exercise.checks.at(-1)?.about;
+  return isDropped || exercise.subjects.includes(guess) ? guess : exercise.allChecks.at(-1)?.about;
 }
 
 type Failed = Failures[number] & Evidence;
@@ -77,7 +77,7 @@ interface Group {
 export function groupByCause(failed: Failed[], exercise: Exercise): Group[] {
   const blamed = failed.map((each) => {
     const found = blame(each.trial, exercise, failed, each.check.about) ?? "";
-    const name = exercise.subjects.includes(found) ? found : each.check.about;
+    const name = exercise.checks.some(({ about }) => about === found) ? found : each.check.about;
     return { each, name, isIndirect: Number(name !== each.check.about) };
   });
   const groups: Group[] = [];

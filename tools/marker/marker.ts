@@ -102,7 +102,7 @@ export async function markBuild(
   const { exercise, built } = setting;
   const trials = await decide(setting);
   const failed = [...trials]
-    .filter(([, { passed }]) => !passed)
+    .filter(([{ about }, { passed }]) => !passed && exercise.requirements.has(about))
     .map(([check, trial]) => ({ check, trial, ...explain(trial, built, source) }));
   const failures = new Map<Check, Failure>();
   const causes = groupByCause(failed, exercise).map(({ requirement: name, members }): Cause => {

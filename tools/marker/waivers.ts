@@ -70,7 +70,7 @@ export async function decide(setting: Setting): Promise<Map<Check, Trial>> {
     const trial = await shrink(all, (plan) => run(plan, waived));
     const name = blame(trial, exercise, charge ? failures() : []);
     if (!name || broken().includes(name)) return false;
-    const check = exercise.checks.findLast(({ about }) => about === name);
+    const check = exercise.allChecks.findLast(({ about }) => about === name);
     if (!check) untested.add(name);
     else if (charge) {
       trials.set(check, trial);
