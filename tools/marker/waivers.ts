@@ -32,8 +32,9 @@ export async function decide(setting: Setting): Promise<Map<Check, Trial>> {
 
   /** A broken requirement is no excuse if its own failures are blamed on the check's requirement. */
   function mayExcuse(name: string, { about }: Check): boolean {
-    const own = failures().filter(({ check }) => check.about === name);
-    const blamed = own.map(({ trial }) => blame(trial, exercise, failures(), name));
+    const all = failures();
+    const own = all.filter(({ check }) => check.about === name);
+    const blamed = own.map(({ trial }) => blame(trial, exercise, all, name));
     return name !== about && (own.length === 0 || blamed.some((each) => each !== about));
   }
 

@@ -6,7 +6,7 @@ import { Table } from "../../abi/table";
 import { Registers } from "./registers";
 
 const ADDRESS_PORT: u16 = 0xcf8;
-const DATA_PORT: u16 = 0xcfc;
+export const DATA_PORT: u16 = 0xcfc;
 const ENABLE: u32 = 0x80000000;
 const NO_VENDOR: u16 = 0xffff;
 

@@ -1,7 +1,7 @@
 // Counting semaphores. Ids below MAX_SEMAPHORES belong to the program, and the rest to drivers.
 import { disableInterrupts, enableInterrupts } from "../../abi/cpu";
 import { TraceKind } from "../../abi/host";
-import { MAX_SEMAPHORES } from "../../abi/limits";
+import { MAX_DRIVER_SEMAPHORES, MAX_SEMAPHORES } from "../../abi/limits";
 import { Table } from "../../abi/table";
 import { abortCurrent, panic } from "../hardware/panic";
 import { deadlineAfter, nanoseconds } from "../hardware/clock";
@@ -11,14 +11,14 @@ import { Queue } from "./queue";
 import { block, current, wake } from "./scheduler";
 import { trace, traceName } from "../hardware/trace";
 
-const SEMAPHORE_COUNT: u32 = MAX_SEMAPHORES + 64;
+const SEMAPHORE_COUNT: u32 = MAX_SEMAPHORES + MAX_DRIVER_SEMAPHORES;
 
 // Processes wait only while the count is 0. A signal then wakes the first waiter, and leaves the
 // count at 0.
 const counts = changetype<Table<i64>>(memory.data(SEMAPHORE_COUNT * sizeof<u64>(), 8));
 const waiters = changetype<Table<Queue>>(memory.data(SEMAPHORE_COUNT * offsetof<Queue>(), 8));
 /** The name of each kernel semaphore, as a string in `io`'s memory. */
-const names = changetype<Table<usize>>(memory.data((SEMAPHORE_COUNT - MAX_SEMAPHORES) * 4, 4));
+const names = changetype<Table<usize>>(memory.data(MAX_DRIVER_SEMAPHORES * 4, 4));
 let userSemaphores: u32 = 0;
 let kernelSemaphores: u32 = 0;
 

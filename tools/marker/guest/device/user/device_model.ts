@@ -3,7 +3,16 @@
 import { Probe, Role } from "../../engine/protocol";
 import { Call, HIGH, LOW, calls, judgeAborts } from "../../engine/user/calls";
 import { draw } from "../../engine/user/dice";
-import { expected, fail, failStalled, holds, plural, sent, tell } from "../../engine/user/host";
+import {
+  expected,
+  fail,
+  failStalled,
+  holds,
+  isTelling,
+  plural,
+  sent,
+  tell,
+} from "../../engine/user/host";
 import { ask, settle } from "../../engine/user/machine";
 import { Kind, WalkModel, isRacing, move, useModel } from "../../engine/user/moves";
 import { everyCardMove, everyPause } from "../../engine/user/races";
@@ -25,7 +34,7 @@ export function isAlarmSet(): bool {
 
 /** Advances the driver's clock, and lets the callers whose time has run out go on. */
 export function passTime(ticks: u32): void {
-  tell(`the clock advances by ${plural(ticks, "tick")}`);
+  if (isTelling) tell(`the clock advances by ${plural(ticks, "tick")}`);
   ask(Probe.PassTime, ticks);
   settle();
 }

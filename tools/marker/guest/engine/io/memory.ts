@@ -19,7 +19,7 @@ export class Message {
   len: u32;
 
   get payload(): usize {
-    return changetype<usize>(this) + HEADER_SIZE;
+    return changetype<PlainMessage>(this).payload;
   }
 
   static at(physical: u32): Message {

@@ -1,5 +1,5 @@
 // The driver API's semaphores, which also look for the mistakes that students usually make with them.
-import { MAX_PROCESSES, MAX_SEMAPHORES } from "nucleo/abi/limits";
+import { MAX_DRIVER_SEMAPHORES, MAX_PROCESSES, MAX_SEMAPHORES } from "nucleo/abi/limits";
 import { Table } from "nucleo/abi/table";
 import * as plain from "nucleo/io/api/services";
 import { NEVER, Semaphore, Time } from "nucleo/io/api/services";
@@ -28,8 +28,9 @@ class Usage {
   ending: Ending;
 }
 
-/** One for each of the 64 semaphores that the kernel has for drivers. */
-export const usages = changetype<Table<Usage>>(memory.data(64 * offsetof<Usage>(), 4));
+export const usages = changetype<Table<Usage>>(
+  memory.data(MAX_DRIVER_SEMAPHORES * offsetof<Usage>(), 4),
+);
 let created: u32 = 0;
 let hasMutex = false;
 /** Where a process last went to sleep while it held a mutex. */

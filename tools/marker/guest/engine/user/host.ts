@@ -73,8 +73,3 @@ export function holds(requirement: string): bool {
   answers.push(!plan.includes(`waive=${requirement}`));
   return holds(requirement);
 }
-
-/** Fails, unless the requirement is already known to be broken. */
-export function charge(happened: string, requirement: string): void {
-  if (holds(requirement)) fail(happened, requirement);
-}

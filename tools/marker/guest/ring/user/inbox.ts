@@ -3,10 +3,19 @@
 import { MAX_PAYLOAD } from "nucleo";
 import { FREED_BYTE, Probe, Role, isFromFreed } from "../../engine/protocol";
 import { Call, LOW, UNTOUCHED, calls, judgeAborts, remove } from "../../engine/user/calls";
-import { charge, fail, failStalled, holds, isTelling, plural, tell } from "../../engine/user/host";
+import { fail, failStalled, holds, isTelling, plural, tell } from "../../engine/user/host";
 import { ask, settle } from "../../engine/user/machine";
 import { Card, EARLY_SENDER, RingRole, SLOTS } from "../protocol";
-import { PAYLOAD_START, factsOf, firstDifference, imageOf, latest, newMessage } from "./messages";
+import {
+  PAYLOAD_START,
+  factsOf,
+  firstDifference,
+  imageOf,
+  latest,
+  newMessage,
+  senderOf,
+  sizeOf,
+} from "./messages";
 
 declare function stage(src: u32, msg: usize, len: u32): void;
 
@@ -92,7 +101,7 @@ export abstract class Inbox {
 
   /** Describes a message in a report. */
   describeMessage(number: u32): string {
-    return `of ${plural(factsOf(number).size, "byte")}`;
+    return `of ${plural(sizeOf(number), "byte")}`;
   }
 
   /** A walk calls this before each arrival and each call, to choose any other arguments. */
@@ -121,7 +130,7 @@ export abstract class Inbox {
 
   /** The bytes of a message that a large enough buffer gets. */
   bytesOf(number: u32): u32 {
-    return PAYLOAD_START + factsOf(number).size - this.skipped;
+    return PAYLOAD_START + sizeOf(number) - this.skipped;
   }
 
   /** Makes messages ready to arrive, 7 at most. */
@@ -129,7 +138,7 @@ export abstract class Inbox {
     for (; count > 0; count--) {
       const number = newMessage(size, this.lead, sender);
       this.staged.push(number);
-      stage(factsOf(number).sender, imageOf(number) + PAYLOAD_START, factsOf(number).size);
+      stage(senderOf(number), imageOf(number) + PAYLOAD_START, sizeOf(number));
     }
   }
 
@@ -195,31 +204,32 @@ export abstract class Inbox {
   /** Checks that the buffer has as much of the message as fits, and nothing more. */
   verifyBytes(call: Call, number: u32): void {
     const size = fitting(call, this.bytesOf(number));
-    if (!this.isIn(call, number)) charge(this.describe(call, number), RingRole.Data);
-    else if (!call.isUntouchedFrom(size))
-      charge(`${call.name} wrote past the ${size} bytes that it had to deliver`, RingRole.Data);
+    const isRight = this.isIn(call, number);
+    if ((isRight && call.isUntouchedFrom(size)) || !holds(RingRole.Data)) return;
+    if (!isRight) fail(this.describe(call, number), RingRole.Data);
+    fail(`${call.name} wrote past the ${size} bytes that it had to deliver`, RingRole.Data);
   }
 
   /** Judges `*len`, and `*src` if the task has one. */
   verifyOutputs(call: Call, number: u32, hasSrc: bool = true): void {
     const args = call.args;
     const size = this.bytesOf(number);
-    const sender = factsOf(number).sender;
+    const sender = senderOf(number);
     const role = RingRole.Results;
-    if (args.lenWord == size && (!hasSrc || args.srcWord == sender)) return;
+    if ((args.lenWord == size && (!hasSrc || args.srcWord == sender)) || !holds(role)) return;
     if (isFromFreed(args.lenWord) || isFromFreed(args.srcWord))
-      charge(`${call.name} read message ${number} from a buffer that had been freed`, role);
+      fail(`${call.name} read message ${number} from a buffer that had been freed`, role);
     if (args.lenWord != size)
-      charge(`*len is ${args.lenWord}, for a payload of ${plural(size, "byte")}`, role);
-    if (call.srcIsUntouched) charge("*src was not written", role);
-    charge(`*src is ${args.srcWord}, for a message from ${sender}`, role);
+      fail(`*len is ${args.lenWord}, for a payload of ${plural(size, "byte")}`, role);
+    if (call.srcIsUntouched) fail("*src was not written", role);
+    fail(`*src is ${args.srcWord}, for a message from ${sender}`, role);
   }
 
   /** For a call that delivers all of a message, or else returns false and changes nothing. */
   verifyWholeOrNothing(call: Call, number: u32, hasSrc: bool = true): void {
     const role = RingRole.ShortBuffer;
-    if (call.result == 0 && !call.wroteNothing)
-      charge(`${call.name} returned false, but wrote through one of its pointers`, role);
+    if (call.result == 0 && !call.wroteNothing && holds(role))
+      fail(`${call.name} returned false, but wrote through one of its pointers`, role);
     if (call.result == 0) return;
     if (this.bytesOf(number) > call.args.capacity) {
       const size = plural(this.bytesOf(number), "byte");
@@ -261,7 +271,7 @@ export abstract class Inbox {
   private agrees(call: Call, number: u32, match: Match): bool {
     if (match == Match.Explained) return this.explains(call, number);
     const args = call.args;
-    const hasSender = args.srcWord == factsOf(number).sender;
+    const hasSender = args.srcWord == senderOf(number);
     // The driver may have lost a spare message, so matching one needs positive evidence.
     const isDoubtful =
       match == Match.Exact ||
@@ -297,16 +307,16 @@ export abstract class Inbox {
     const sender = hasHeader ? load<u32>(call.buffer) : call.args.srcWord;
     const oldest = latest > RECENT ? latest - RECENT : 1;
     for (let number = latest; number >= oldest; number--)
-      if (min<u64>(factsOf(number).size, call.args.capacity) >= 16 && this.isIn(call, number))
+      if (min<u64>(sizeOf(number), call.args.capacity) >= 16 && this.isIn(call, number))
         return number;
     for (let number = latest; number >= oldest; number--)
-      if (sender == factsOf(number).sender) return number;
+      if (sender == senderOf(number)) return number;
     return likely;
   }
 
   private describe(call: Call, number: u32): string {
     if (call.isUntouchedFrom(0)) return `${call.name} succeeded, but wrote nothing to the buffer`;
-    if (this.skipped > 0 && load<u32>(call.buffer) == factsOf(number).sender)
+    if (this.skipped > 0 && load<u32>(call.buffer) == senderOf(number))
       return "the buffer starts with the message's header";
     const right = imageOf(number) + this.skipped;
     const at = firstDifference(call.buffer, right, fitting(call, this.bytesOf(number)));

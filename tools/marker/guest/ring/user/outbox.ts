@@ -4,7 +4,7 @@ import { MAX_PAYLOAD, address } from "nucleo";
 import { HEADER_SIZE, MESSAGE_SIZE } from "nucleo/abi/network";
 import { FREED_WORD, Probe, Role } from "../../engine/protocol";
 import { Arguments, Call, calls, judgeAborts } from "../../engine/user/calls";
-import { charge, fail, failStalled, holds, isTelling, plural, tell } from "../../engine/user/host";
+import { fail, failStalled, holds, isTelling, plural, tell } from "../../engine/user/host";
 import { ask, settle } from "../../engine/user/machine";
 import { Card, RingRole, SLOTS, UNSENDABLE } from "../protocol";
 import { PAYLOAD_START, firstDifference, imageOf, newMessage, sizeOf } from "./messages";
@@ -124,9 +124,9 @@ export abstract class Outbox {
       );
     const writes = ask(Card.TailWrites) - this.tailWrites;
     this.tailWrites += writes;
-    if (this.waits && writes > accepted) {
+    if (this.waits && writes > accepted && holds(RingRole.OneWrite)) {
       const messages = plural(accepted, "message");
-      charge(`TXTAIL was moved ${plural(writes, "time")} for ${messages}`, RingRole.OneWrite);
+      fail(`TXTAIL was moved ${plural(writes, "time")} for ${messages}`, RingRole.OneWrite);
     }
     this.judgeSleepers();
     const inUse = this.buffers - ask(Probe.FreeBuffers);
@@ -189,14 +189,14 @@ export abstract class Outbox {
     while (at > 0 && queued[at].number != packet.dst - FIRST_RECEIVER) at--;
     const message = queued[at];
     const oldest = queued[0];
-    if (message.number != packet.dst - FIRST_RECEIVER)
-      charge(`a packet left for ${packet.dst}, but no call gave that dst`, RingRole.Header);
+    if (message.number != packet.dst - FIRST_RECEIVER && holds(RingRole.Header))
+      fail(`a packet left for ${packet.dst}, but no call gave that dst`, RingRole.Header);
     if (at > 0 && oldest.gone > 0)
       fail(`a packet of message ${message.number} left in the middle of message ${oldest.number}`);
     if (message.round != oldest.round)
       fail(`message ${message.number} left before message ${oldest.number}`);
-    if (packet.src != address())
-      charge(`a packet's src is ${packet.src}, and not this computer's address`, RingRole.Header);
+    if (packet.src != address() && holds(RingRole.Header))
+      fail(`a packet's src is ${packet.src}, and not this computer's address`, RingRole.Header);
     queued[at] = oldest;
     queued[0] = message;
     this.verify(packet, message.number, message.gone++);

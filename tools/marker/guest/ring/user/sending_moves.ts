@@ -49,7 +49,8 @@ function drawCount(): u32 {
 function fillRing(level: u32): void {
   const missing = level - min(level, outbox!.outstanding);
   const wasTelling = isTelling;
-  if (missing > 0) tell(`send is called for ${plural(missing, "message")} of 20 bytes`);
+  if (missing > 0 && isTelling)
+    tell(`send is called for ${plural(missing, "message")} of 20 bytes`);
   setTelling(false);
   post(20, missing);
   setTelling(wasTelling);
@@ -73,7 +74,7 @@ export function sendingMoves(model: Outbox): void {
   move(Kind.Alone, 2, "", (): void => fillRing(SLOTS - draw(3)));
   move(Kind.Failure, 1, RingRole.NoMemory, (): void => {
     const left = draw(4);
-    tell(`the driver is left ${plural(left, "buffer")} to allocate`);
+    if (isTelling) tell(`the driver is left ${plural(left, "buffer")} to allocate`);
     outbox!.leaveBuffers(left);
   });
   move(Kind.Alone, 1, "", endShortage);
